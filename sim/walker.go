@@ -1,0 +1,248 @@
+package sim
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift"
+)
+
+// The caller's code that a walker is running. Factor i is inFactor + i.
+const (
+	inSource = iota
+	inVolatility
+	inDrift
+	inJumps
+	inFactor
+)
+
+// walker moves one path forward, a substep at a time, without allocating.
+type walker struct {
+	model   Model
+	spec    drift.Spec
+	noises  int
+	noise   noise
+	next    []Transition
+	running int
+
+	state       State
+	driverState drift.State // shares its slices with state
+	vMatrix     *mat.Dense
+	v, z, psi   []float64 // at state; z only after square
+	squaredV    []float64 // the V that z was made from
+	loadedV     []float64 // V L, where L Lᵀ is the correlation of W
+
+	increments, factors, jumps, endPsi []float64
+
+	substeps         int64
+	moves, revisions []float64 // sums of squares, for checkResolution
+}
+
+func newWalker(m Model, spec drift.Spec, start float64, rng *rand.Rand) (*walker, error) {
+	dim, noises, factors := spec.DimY, cmp.Or(m.Noises, spec.DimY), len(m.Factors)
+	source, err := newNoise(rng, m.Correlation, noises+factors)
+	if err != nil {
+		return nil, err
+	}
+	// One block with a cache line spare at each end, so that walkers on
+	// different cores do not write to the same line.
+	const line = 8
+	block := make([]float64, 2*line+dim*(6+dim+2*noises+len(source.normals))+noises+3*factors)[line:]
+	take := func(n int) (s []float64) {
+		s, block = block[:n:n], block[n:]
+		return s
+	}
+	w := &walker{
+		model: m, spec: spec, noises: noises, noise: source,
+		state: State{T: start, Y: take(dim), Factors: take(factors)},
+		v:     take(dim * noises), z: take(dim * dim), psi: take(dim),
+		squaredV: take(dim * noises), loadedV: take(dim * len(source.normals)),
+		increments: take(noises + factors), factors: take(factors), jumps: take(dim), endPsi: take(dim),
+		moves: take(dim), revisions: take(dim),
+	}
+	copy(w.state.Y, m.Start)
+	w.vMatrix = mat.NewDense(dim, noises, w.v)
+	w.driverState = drift.State{X: w.state.Factors[:spec.DimX:spec.DimX], Y: w.state.Y}
+	if !spec.IgnoresZ {
+		w.driverState.Z = mat.NewSymDense(dim, w.z)
+	}
+	return w, nil
+}
+
+// begin starts the factors, and evaluates the model at the first row.
+func (w *walker) begin() error {
+	for i, f := range w.model.Factors {
+		w.running = inFactor + i
+		start, next, err := f.Begin(w.noise.rng)
+		switch {
+		case err != nil:
+			return fmt.Errorf("sim: %s: %w", w.callee(), err)
+		case next == nil:
+			return fmt.Errorf("sim: %s: Begin returned no Transition", w.callee())
+		case !finite(start):
+			return fmt.Errorf("sim: %s starts at %g", w.callee(), start)
+		}
+		w.state.Factors[i] = start
+		w.next = append(w.next, next)
+	}
+	return w.evaluate(w.psi, true)
+}
+
+// advance takes count substeps of length dt, the last of which ends at end.
+func (w *walker) advance(ctx context.Context, count int, dt, end float64) error {
+	const pollEvery = 1024
+	sqrtDt := math.Sqrt(dt)
+	for left := count - 1; left >= 0; left-- {
+		if w.substeps++; w.substeps%pollEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		w.running = inSource
+		w.noise.draw(w.increments, sqrtDt)
+		if err := w.predict(dt); err != nil {
+			return err
+		}
+		w.state.T = end - float64(left)*dt
+		if err := w.correct(dt); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// predict moves the factors by their transitions, and Y by Euler's step.
+func (w *walker) predict(dt float64) error {
+	s := &w.state
+	for i, next := range w.next {
+		w.running = inFactor + i
+		w.factors[i] = next(s.Factors[i], s, dt, w.increments[w.noises+i])
+		if !finite(w.factors[i]) {
+			return w.notFinite(w.callee(), w.factors[i:i+1])
+		}
+	}
+	if w.model.Jumps != nil {
+		w.running = inJumps
+		clear(w.jumps)
+		w.model.Jumps(w.jumps, s, dt, w.noise.rng)
+		if !finite(w.jumps...) {
+			return w.notFinite(w.callee(), w.jumps)
+		}
+	}
+	for i, f := range w.factors {
+		s.Factors[i] = f
+	}
+	for i := range s.Y {
+		move := w.psi[i]*dt + dot(w.v[i*w.noises:(i+1)*w.noises], w.increments) + w.jumps[i]
+		s.Y[i] += move
+		w.moves[i] += move * move
+	}
+	return nil
+}
+
+// correct replaces the drift at the start of the substep by its mean over the
+// two ends, and evaluates the model at the point that this gives.
+func (w *walker) correct(dt float64) error {
+	if err := w.evaluate(w.endPsi, !w.spec.IgnoresZ); err != nil {
+		return err
+	}
+	for i := range w.state.Y {
+		revision := (w.endPsi[i] - w.psi[i]) * dt
+		w.state.Y[i] += revision / 2
+		w.revisions[i] += revision * revision
+	}
+	return w.evaluate(w.psi, true)
+}
+
+// evaluate writes ψ at the state into psi, after V if that is asked for.
+func (w *walker) evaluate(psi []float64, withV bool) error {
+	if !finite(w.state.Y...) {
+		return w.notFinite("Y", w.state.Y)
+	}
+	if withV {
+		w.running = inVolatility
+		clear(w.v)
+		w.model.Volatility(w.vMatrix, &w.state)
+		if !finite(w.v...) {
+			return w.notFinite(w.callee(), w.v)
+		}
+		if !w.spec.IgnoresZ {
+			w.square()
+		}
+	}
+	w.running = inDrift
+	w.driverState.T = w.state.T
+	w.model.Driver.Drift(psi, &w.driverState, w.model.Theta)
+	if !finite(psi...) {
+		return w.notFinite(w.callee(), psi)
+	}
+	return nil
+}
+
+// square brings z up to date with v.
+func (w *walker) square() {
+	if slices.Equal(w.v, w.squaredV) {
+		return
+	}
+	copy(w.squaredV, w.v)
+	dim, root, cols := w.spec.DimY, w.v, w.noises
+	if w.noise.loadings != nil {
+		root, cols = w.loadedV, len(w.noise.normals)
+		for i := range dim {
+			for j := range cols {
+				sum := 0.0
+				for k, row := range w.noise.loadings[:w.noises] {
+					sum += w.v[i*w.noises+k] * row[j]
+				}
+				root[i*cols+j] = sum
+			}
+		}
+	}
+	for i := range dim {
+		for j := range i + 1 {
+			sum := dot(root[i*cols:(i+1)*cols], root[j*cols:])
+			w.z[i*dim+j], w.z[j*dim+i] = sum, sum
+		}
+	}
+}
+
+// checkResolution refuses a path whose substeps were too long for its drift.
+// For ψ = −κy the ratio below is κδ, and at the limit κ is off by 1%.
+func (w *walker) checkResolution() error {
+	const limit, enough = 0.25, 200 // on fewer substeps the ratio is noise
+	if w.substeps < enough {
+		return nil
+	}
+	for i, moves := range w.moves {
+		if ratio := math.Sqrt(w.revisions[i] / moves); ratio > limit {
+			return fmt.Errorf("sim: the grid is too coarse: the change of the drift within a substep is worth %.0f%% of the move of Y[%d], and the limit is %.0f%%; raise Grid.Substeps", 100*ratio, i, 100*limit)
+		}
+	}
+	return nil
+}
+
+func (w *walker) callee() string {
+	if w.running >= inFactor {
+		return fmt.Sprintf("Model.Factors[%d]", w.running-inFactor)
+	}
+	return [...]string{inSource: "the Source", inVolatility: "Model.Volatility", inDrift: "the drift", inJumps: "Model.Jumps"}[w.running]
+}
+
+func (w *walker) notFinite(what string, values []float64) error {
+	where := fmt.Sprintf("%s is %.6g at Y = %.6g", what, values, w.state.Y)
+	if len(w.state.Factors) > 0 {
+		where += fmt.Sprintf(" and factors %.6g", w.state.Factors)
+	}
+	if slices.ContainsFunc(values, math.IsNaN) {
+		return w.fail("%s", where)
+	}
+	return w.fail("the path blew up: %s; if the model is stable, raise Grid.Substeps", where)
+}
+
+func (w *walker) fail(format string, args ...any) error {
+	return &PathError{Time: w.state.T, Err: fmt.Errorf(format, args...)}
+}
