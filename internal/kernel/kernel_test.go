@@ -1,0 +1,147 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+func positive(rng *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = 0.5 + rng.Float64()
+	}
+	return v
+}
+
+// TestColumns holds the selected kernels to plain loops at every length and
+// alignment, and checks that they write nothing beside dst.
+func TestColumns(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := 0; n <= 70; n++ {
+		for offset := range 4 {
+			a, b := positive(rng, n+8)[offset:], positive(rng, n+8)[(offset+n)%4:]
+			old := positive(rng, n+8)
+			each := func(name string, kernel func(dst []float64), want func(i int, old float64) float64) {
+				got, expected := slices.Clone(old), slices.Clone(old)
+				kernel(got[offset : offset+n])
+				for i := range n {
+					expected[offset+i] = want(i, old[offset+i])
+				}
+				if !floats.EqualApprox(got, expected, 1e-14) {
+					t.Fatalf("%s, length %d, offset %d: got %v, want %v", name, n, offset, got, expected)
+				}
+			}
+			each("Fill", func(d []float64) { Fill(d, 3) }, func(int, float64) float64 { return 3 })
+			each("Combine", func(d []float64) { Combine(d, 3, a, -2, b) }, func(i int, _ float64) float64 { return 3 * (a[i] - 2*b[i]) })
+			each("Mul", func(d []float64) { Mul(d, 3, a, b) }, func(i int, _ float64) float64 { return 3 * a[i] * b[i] })
+			each("MulAdd", func(d []float64) { MulAdd(d, -3, a, b) }, func(i int, v float64) float64 { return v - 3*a[i]*b[i] })
+			each("Div", func(d []float64) { Div(d, a, b) }, func(i int, _ float64) float64 { return a[i] / b[i] })
+
+			var dot, sum, logs float64
+			for i := range n {
+				dot, sum, logs = dot+a[i]*b[i], sum+a[i], logs+math.Log(a[i])
+			}
+			got := []float64{Dot(a[:n], b), Sum(a[:n]), SumLog(a[:n], 1), SumLog(a[:n], 1e30)}
+			if want := []float64{dot, sum, logs, logs + float64(n)*math.Log(1e30)}; !floats.EqualApprox(got, want, 1e-13) {
+				t.Fatalf("sums, length %d, offset %d: got %v, want %v", n, offset, got, want)
+			}
+
+			a[n] = 0
+			if !Above(a[:n], 0.25) {
+				t.Fatalf("Above, length %d: false", n)
+			}
+			for i := range n {
+				for _, low := range []float64{0.25, math.NaN()} {
+					if a[i] = low; Above(a[:n], 0.25) {
+						t.Fatalf("Above, length %d: missed %v at %d", n, low, i)
+					}
+				}
+				a[i] = 1
+			}
+		}
+	}
+}
+
+func TestRuns(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for run := 1; run <= 70; run++ {
+		for offset := range 4 {
+			for count := range 4 {
+				a, b := positive(rng, count*run+8)[offset:], positive(rng, count*run+8)
+				dots, squares := []float64{1, 1, 1, 1}, []float64{1, 1, 1, 1}
+				wantDots, wantSquares := slices.Clone(dots), slices.Clone(squares)
+				clear(wantSquares[:count])
+				for i := range count * run {
+					wantDots[i/run] += a[i] * b[i]
+					wantSquares[i/run] += (a[i+1] - a[i]) * (a[i+1] - a[i])
+				}
+				AddDots(dots[:count], a, b, run)
+				SquaredSteps(squares[:count], a, run)
+				if !floats.EqualApprox(dots, wantDots, 1e-13) || !floats.EqualApprox(squares, wantSquares, 1e-13) {
+					t.Fatalf("%d runs of %d: got %v and %v, want %v and %v", count, run, dots, squares, wantDots, wantSquares)
+				}
+			}
+		}
+	}
+}
+
+func TestScanEqualsSingleSteps(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for _, memory := range []float64{1, 8, 100} {
+		var scanned, stepped Smoother
+		for n := 0; n <= 70; n++ {
+			q := positive(rng, n+3)[n%4:][:n]
+			got, want := make([]float64, n), make([]float64, n)
+			scanned.Scan(got, q, memory)
+			for i, v := range q {
+				want[i] = stepped.Forecast()
+				stepped.Add(v, memory)
+			}
+			if !floats.EqualApprox(got, want, 1e-13) {
+				t.Fatalf("memory %v, length %d: got %v, want %v", memory, n, got, want)
+			}
+		}
+	}
+}
+
+func TestInvert(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	const n, singular = 7, 3
+	for d := 1; d <= 6; d++ {
+		src, dst := Columns(Pairs(d), n), Columns(Pairs(d), n)
+		var z [n]mat.SymDense
+		for k := range z {
+			root := mat.NewDense(d, d+2, positive(rng, d*(d+2)))
+			if k == singular {
+				root.SetRow(d-1, make([]float64, d+2))
+				floats.AddScaled(root.RawRowView(d-1), 0.3, root.RawRowView(0))
+			}
+			z[k].SymOuterK(1, root)
+			for i := range d {
+				for j := range d {
+					src[Pair(i, j)][k] = z[k].At(i, j)
+				}
+			}
+		}
+		live := slices.Repeat([]bool{true}, n)
+		if NewInverter(d, n).Invert(dst, src, make([]float64, d), live) {
+			t.Errorf("d = %d: the singular matrix was not reported", d)
+		}
+		for k := range z {
+			if live[k] != (k != singular) {
+				t.Fatalf("d = %d: live = %v", d, live)
+			}
+			got := mat.NewDense(d, d, nil)
+			got.Apply(func(i, j int, _ float64) float64 { return dst[Pair(i, j)][k] }, got)
+			var want mat.Dense
+			if live[k] && (want.Inverse(&z[k]) != nil || !mat.EqualApprox(got, &want, 1e-9)) {
+				t.Errorf("d = %d: got\n%v\nwant\n%v", d, mat.Formatted(got), mat.Formatted(&want))
+			}
+		}
+	}
+}

@@ -1,0 +1,37 @@
+//go:build !noasm && gc
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+// vector selects the assembly kernels. Only tests change it.
+var vector = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+//go:noescape
+func combineAVX2(dst []float64, s float64, a []float64, t float64, b []float64)
+
+//go:noescape
+func mulAVX2(dst []float64, s float64, a, b []float64)
+
+//go:noescape
+func mulAddAVX2(dst []float64, s float64, a, b []float64)
+
+//go:noescape
+func divAVX2(dst, a, b []float64)
+
+//go:noescape
+func aboveAVX2(a []float64, floor float64) bool
+
+//go:noescape
+func dotAVX2(a, b []float64) float64
+
+//go:noescape
+func addDotsAVX2(dst, a, b []float64, run int)
+
+//go:noescape
+func squaredStepsAVX2(dst, y []float64, c int)
+
+// scanAVX2 needs a length that is a positive multiple of 4.
+//
+//go:noescape
+func scanAVX2(dst, q []float64, state *Smoother, powers *[5]float64, rate, anchor float64)

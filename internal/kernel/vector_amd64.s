@@ -1,0 +1,368 @@
+//go:build !noasm && gc
+
+#include "textflag.h"
+
+// Four lanes read from byte 8·(4−k) of this table have the first k set.
+DATA lanes<>+0(SB)/8, $-1
+DATA lanes<>+8(SB)/8, $-1
+DATA lanes<>+16(SB)/8, $-1
+DATA lanes<>+24(SB)/8, $-1
+DATA lanes<>+32(SB)/8, $0
+DATA lanes<>+40(SB)/8, $0
+DATA lanes<>+48(SB)/8, $0
+DATA lanes<>+56(SB)/8, $0
+GLOBL lanes<>(SB), RODATA|NOPTR, $64
+
+DATA counting<>+0(SB)/8, $0.0
+DATA counting<>+8(SB)/8, $1.0
+DATA counting<>+16(SB)/8, $2.0
+DATA counting<>+24(SB)/8, $3.0
+DATA counting<>+32(SB)/8, $4.0
+GLOBL counting<>(SB), RODATA|NOPTR, $40
+
+// TAILMASK sets the first (n mod 4) lanes of Y13. It changes R10 and R11.
+#define TAILMASK(n) \
+	MOVQ    n, R10; \
+	ANDQ    $3, R10; \
+	NEGQ    R10; \
+	LEAQ    lanes<>+32(SB), R11; \
+	VMOVUPD (R11)(R10*8), Y13
+
+// TOTAL leaves the sum of the lanes of Y0 in the low lane of X0.
+#define TOTAL \
+	VEXTRACTF128 $1, Y0, X1; \
+	VADDPD       X1, X0, X0; \
+	VUNPCKHPD    X0, X0, X1; \
+	VADDSD       X1, X0, X0
+
+// EACH computes the CX elements at DI from those at SI and DX. WIDE(offset)
+// does four elements from index AX, and ONE does the element at AX.
+#define EACH(WIDE, ONE) \
+	XORQ AX, AX; \
+	MOVQ CX, BX; \
+	ANDQ $-16, BX; \
+	JZ   fours; \
+sixteen: \
+	WIDE(0); WIDE(32); WIDE(64); WIDE(96); \
+	ADDQ $16, AX; \
+	CMPQ AX, BX; \
+	JLT  sixteen; \
+fours: \
+	LEAQ 4(AX), BX; \
+	CMPQ BX, CX; \
+	JGT  ones; \
+	WIDE(0); \
+	MOVQ BX, AX; \
+	JMP  fours; \
+ones: \
+	CMPQ AX, CX; \
+	JGE  done; \
+	ONE; \
+	INCQ AX; \
+	JMP  ones; \
+done: \
+	VZEROUPPER; \
+	RET
+
+#define COMBINE4(o) \
+	VMOVUPD     o(SI)(AX*8), Y0; \
+	VFMADD231PD o(DX)(AX*8), Y9, Y0; \
+	VMULPD      Y8, Y0, Y0; \
+	VMOVUPD     Y0, o(DI)(AX*8)
+
+#define COMBINE1 \
+	VMOVSD      (SI)(AX*8), X0; \
+	VFMADD231SD (DX)(AX*8), X9, X0; \
+	VMULSD      X8, X0, X0; \
+	VMOVSD      X0, (DI)(AX*8)
+
+#define MUL4(o) \
+	VMULPD  o(SI)(AX*8), Y8, Y0; \
+	VMULPD  o(DX)(AX*8), Y0, Y0; \
+	VMOVUPD Y0, o(DI)(AX*8)
+
+#define MUL1 \
+	VMULSD (SI)(AX*8), X8, X0; \
+	VMULSD (DX)(AX*8), X0, X0; \
+	VMOVSD X0, (DI)(AX*8)
+
+#define MULADD4(o) \
+	VMULPD      o(SI)(AX*8), Y8, Y0; \
+	VMOVUPD     o(DI)(AX*8), Y1; \
+	VFMADD231PD o(DX)(AX*8), Y0, Y1; \
+	VMOVUPD     Y1, o(DI)(AX*8)
+
+#define MULADD1 \
+	VMULSD      (SI)(AX*8), X8, X0; \
+	VMOVSD      (DI)(AX*8), X1; \
+	VFMADD231SD (DX)(AX*8), X0, X1; \
+	VMOVSD      X1, (DI)(AX*8)
+
+#define DIV4(o) \
+	VMOVUPD o(SI)(AX*8), Y0; \
+	VDIVPD  o(DX)(AX*8), Y0, Y0; \
+	VMOVUPD Y0, o(DI)(AX*8)
+
+#define DIV1 \
+	VMOVSD (SI)(AX*8), X0; \
+	VDIVSD (DX)(AX*8), X0, X0; \
+	VMOVSD X0, (DI)(AX*8)
+
+// REDUCE sums STEP over the CX elements at SI and DX into X0, and moves SI and
+// DX past them. STEP(offset, sum) adds four elements to sum; LAST adds Y4 and
+// Y5, the masked remainders of SI and DX, to Y1. TAILMASK(CX) comes first.
+#define REDUCE(STEP, LAST) \
+	VXORPD Y0, Y0, Y0; \
+	VXORPD Y1, Y1, Y1; \
+	VXORPD Y2, Y2, Y2; \
+	VXORPD Y3, Y3, Y3; \
+	MOVQ   CX, BX; \
+	SUBQ   $16, BX; \
+	JLT    fours; \
+sixteen: \
+	STEP(0, Y0); STEP(32, Y1); STEP(64, Y2); STEP(96, Y3); \
+	AHEAD; \
+	ADDQ $128, SI; \
+	ADDQ $128, DX; \
+	SUBQ $16, BX; \
+	JGE  sixteen; \
+fours: \
+	ADDQ $12, BX; \
+	JLT  rest; \
+four: \
+	STEP(0, Y0); \
+	ADDQ $32, SI; \
+	ADDQ $32, DX; \
+	SUBQ $4, BX; \
+	JGE  four; \
+rest: \
+	ADDQ $4, BX; \
+	JZ   total; \
+	VMASKMOVPD (SI), Y13, Y4; \
+	VMASKMOVPD (DX), Y13, Y5; \
+	LAST; \
+	LEAQ (SI)(BX*8), SI; \
+	LEAQ (DX)(BX*8), DX; \
+total: \
+	VADDPD Y1, Y0, Y0; \
+	VADDPD Y3, Y2, Y2; \
+	VADDPD Y2, Y0, Y0; \
+	TOTAL
+
+#define PRODUCT(o, sum) \
+	VMOVUPD     o(SI), Y4; \
+	VFMADD231PD o(DX), Y4, sum
+
+#define LASTPRODUCT VFMADD231PD Y5, Y4, Y1
+
+#define SQUARE(o, sum) \
+	VMOVUPD     o(DX), Y4; \
+	VSUBPD      o(SI), Y4, Y4; \
+	VFMADD231PD Y4, Y4, sum
+
+#define LASTSQUARE \
+	VSUBPD      Y4, Y5, Y4; \
+	VFMADD231PD Y4, Y4, Y1
+
+// func combineAVX2(dst []float64, s float64, a []float64, t float64, b []float64)
+TEXT ·combineAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	VBROADCASTSD s+24(FP), Y8
+	MOVQ         a_base+32(FP), SI
+	VBROADCASTSD t+56(FP), Y9
+	MOVQ         b_base+64(FP), DX
+	EACH(COMBINE4, COMBINE1)
+
+// func mulAVX2(dst []float64, s float64, a, b []float64)
+TEXT ·mulAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	VBROADCASTSD s+24(FP), Y8
+	MOVQ         a_base+32(FP), SI
+	MOVQ         b_base+56(FP), DX
+	EACH(MUL4, MUL1)
+
+// func mulAddAVX2(dst []float64, s float64, a, b []float64)
+TEXT ·mulAddAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	VBROADCASTSD s+24(FP), Y8
+	MOVQ         a_base+32(FP), SI
+	MOVQ         b_base+56(FP), DX
+	EACH(MULADD4, MULADD1)
+
+// func divAVX2(dst, a, b []float64)
+TEXT ·divAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DX
+	EACH(DIV4, DIV1)
+
+// func aboveAVX2(a []float64, floor float64) bool
+TEXT ·aboveAVX2(SB), NOSPLIT, $0-33
+	MOVQ         a_base+0(FP), SI
+	MOVQ         a_len+8(FP), CX
+	VBROADCASTSD floor+24(FP), Y8
+	TAILMASK(CX)
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	SUBQ         $8, CX
+	JLT          four
+
+eight:
+	VCMPPD $0x15, (SI), Y8, Y1 // not floor < a
+	VCMPPD $0x15, 32(SI), Y8, Y3
+	VORPD  Y1, Y0, Y0
+	VORPD  Y3, Y2, Y2
+	ADDQ   $64, SI
+	SUBQ   $8, CX
+	JGE    eight
+
+four:
+	TESTQ  $4, CX
+	JZ     rest
+	VCMPPD $0x15, (SI), Y8, Y1
+	VORPD  Y1, Y0, Y0
+	ADDQ   $32, SI
+
+rest:
+	TESTQ      $3, CX
+	JZ         done
+	VMASKMOVPD (SI), Y13, Y1
+	VCMPPD     $0x15, Y1, Y8, Y1
+	VANDPD     Y13, Y1, Y1
+	VORPD      Y1, Y0, Y0
+
+done:
+	VORPD   Y2, Y0, Y0
+	VTESTPD Y0, Y0
+	SETEQ   ret+32(FP)
+	VZEROUPPER
+	RET
+
+// Dot products read from the cache, and fetch nothing ahead.
+#define AHEAD
+
+// func dotAVX2(a, b []float64) float64
+TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   a_base+0(FP), SI
+	MOVQ   a_len+8(FP), CX
+	MOVQ   b_base+24(FP), DX
+	TAILMASK(CX)
+	REDUCE(PRODUCT, LASTPRODUCT)
+	VMOVSD X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func addDotsAVX2(dst, a, b []float64, run int)
+TEXT ·addDotsAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), DX
+	MOVQ run+72(FP), CX
+	TAILMASK(CX)
+	JMP  more
+
+next:
+	REDUCE(PRODUCT, LASTPRODUCT)
+	VADDSD (DI), X0, X0
+	VMOVSD X0, (DI)
+	ADDQ   $8, DI
+
+more:
+	DECQ R8
+	JGE  next
+	VZEROUPPER
+	RET
+
+#undef AHEAD
+#define AHEAD PREFETCHT0 4096(SI); PREFETCHT0 4160(SI)
+
+// func squaredStepsAVX2(dst, y []float64, c int)
+TEXT ·squaredStepsAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ y_base+24(FP), SI
+	LEAQ 8(SI), DX
+	MOVQ c+48(FP), CX
+	TAILMASK(CX)
+	JMP  more
+
+next:
+	AHEAD
+	REDUCE(SQUARE, LASTSQUARE)
+	VMOVSD X0, (DI)
+	ADDQ   $8, DI
+
+more:
+	DECQ R8
+	JGE  next
+	VZEROUPPER
+	RET
+
+// func scanAVX2(dst, q []float64, state *Smoother, powers *[5]float64, rate, anchor float64)
+//
+// Both recurrences are solved within four lanes by two shifted additions, so
+// that one multiply-add per four steps waits for the one before.
+TEXT ·scanAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ q_base+24(FP), SI
+	MOVQ state+48(FP), DX
+	MOVQ powers+56(FP), BX
+
+	VBROADCASTSD (DX), Y0                  // recent
+	VBROADCASTSD 8(DX), Y1                 // sum
+	VBROADCASTSD 16(DX), Y2
+	VADDPD       counting<>(SB), Y2, Y2    // the count before each lane
+	VBROADCASTSD counting<>+32(SB), Y15
+	VBROADCASTSD 8(BX), Y7                 // keep
+	VBROADCASTSD 16(BX), Y8                // keep²
+	VBROADCASTSD 32(BX), Y9                // keep⁴
+	VBROADCASTSD rate+64(FP), Y10
+	VBROADCASTSD anchor+72(FP), Y11
+	VBROADCASTSD counting<>+8(SB), Y12
+	VSUBPD       Y11, Y12, Y12             // 1 − anchor
+	VXORPD       Y13, Y13, Y13
+
+loop:
+	VMOVUPD     (SI), Y3
+	VPERMPD     $0x90, Y3, Y5
+	VBLENDPD    $1, Y13, Y5, Y5            // q, one lane up
+	VADDPD      Y5, Y3, Y4
+	VFMADD231PD Y7, Y5, Y3
+	VPERM2F128  $0x08, Y4, Y4, Y5          // two lanes up
+	VPERM2F128  $0x08, Y3, Y3, Y6
+	VADDPD      Y5, Y4, Y4                 // running sums
+	VFMADD231PD Y8, Y6, Y3
+	VMULPD      Y10, Y3, Y3                // running weighted means, from 0
+
+	VPERMPD     $0x90, Y3, Y5
+	VPERMPD     $0x90, Y4, Y6
+	VBLENDPD    $1, Y13, Y5, Y5
+	VBLENDPD    $1, Y13, Y6, Y6
+	VFMADD231PD (BX), Y0, Y5               // recent, before each lane
+	VADDPD      Y1, Y6, Y6                 // sum, before each lane
+	VDIVPD      Y2, Y11, Y14
+	VMULPD      Y12, Y5, Y5
+	VFMADD231PD Y14, Y6, Y5
+	VMOVUPD     Y5, (DI)
+
+	VPERMPD     $0xFF, Y3, Y3
+	VPERMPD     $0xFF, Y4, Y4
+	VFMADD213PD Y3, Y9, Y0
+	VADDPD      Y4, Y1, Y1
+	VADDPD      Y15, Y2, Y2
+	ADDQ        $32, SI
+	ADDQ        $32, DI
+	SUBQ        $4, CX
+	JGT         loop
+
+	VMOVSD X0, (DX)
+	VMOVSD X1, 8(DX)
+	VMOVSD X2, 16(DX)
+	VZEROUPPER
+	RET

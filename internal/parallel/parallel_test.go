@@ -1,0 +1,50 @@
+package parallel
+
+import (
+	"fmt"
+	"runtime"
+	"testing"
+)
+
+// counter numbers its chunks, and fails on each one from failFrom.
+type counter struct {
+	chunks, failFrom, next int
+	slots, folded          []int
+}
+
+func (c *counter) Next(_, slot int) bool {
+	if c.next == c.chunks {
+		return false
+	}
+	c.slots[slot] = c.next
+	c.next++
+	return true
+}
+
+func (c *counter) Work(_, slot int) error {
+	for range c.slots[slot] * 7 % 5 {
+		runtime.Gosched()
+	}
+	if c.slots[slot] >= c.failFrom {
+		return fmt.Errorf("chunk %d", c.slots[slot])
+	}
+	return nil
+}
+
+func (c *counter) Fold(slot int) { c.folded = append(c.folded, c.slots[slot]) }
+
+func TestRunKeepsOrder(t *testing.T) {
+	for workers := 1; workers <= 8; workers++ {
+		for failFrom, wantErr := range map[int]string{0: "chunk 0", 123: "chunk 123", 500: "<nil>"} {
+			job := &counter{chunks: 500, failFrom: failFrom, slots: make([]int, Slots(workers))}
+			if err := Run(job, workers); fmt.Sprint(err) != wantErr || len(job.folded) != failFrom {
+				t.Fatalf("%d workers: error %v after %d chunks, want %s after %d", workers, err, len(job.folded), wantErr, failFrom)
+			}
+			for i, chunk := range job.folded {
+				if chunk != i {
+					t.Fatalf("%d workers: chunk %d was folded at place %d", workers, chunk, i)
+				}
+			}
+		}
+	}
+}
