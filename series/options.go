@@ -1,0 +1,170 @@
+package series
+
+import (
+	"math"
+	"strings"
+	"time"
+)
+
+// Units of time for [Options], beside those of package time.
+const (
+	Day  = 24 * time.Hour
+	Year = 365*Day + 6*time.Hour
+)
+
+// Options says what to read. Y and exactly one of Step, Unit and AxisUnit are
+// required. The zero value of every other field suits most files.
+type Options struct {
+	// Y and X choose the columns of Data.Y and Data.X, by name or by number
+	// counted from 1. Letter case and stray spaces do not matter. A name may
+	// come from any header row, or join two of them, as in "Close AAPL". Where
+	// the names are themselves numbers, "#2" is the second column and "=2" the
+	// column named 2.
+	Y, X []string
+
+	// Step puts the kept rows this far apart, whatever their times in the file:
+	// 1.0/252 for trading days in years.
+	Step float64
+	// Unit uses the file's dates or clock times, counted in this unit from the
+	// oldest kept row.
+	Unit time.Duration
+	// AxisUnit does the same for a time column of plain numbers, and is the
+	// length of one unit in those numbers: 1 keeps the file's unit, and 1000
+	// turns years into millennia.
+	AxisUnit float64
+
+	// MaxGap starts a new segment wherever the dates of two kept rows lie
+	// further apart than this. It works with Step as well as with Unit.
+	MaxGap time.Duration
+	// AxisMaxGap is MaxGap for a time column of plain numbers, in those numbers.
+	AxisMaxGap float64
+	// Backwards says that a time column of plain numbers counts backwards, as an
+	// age does, so that the largest is the oldest.
+	Backwards bool
+	// Repeats says what to do with rows that have the same time.
+	Repeats Repeats
+	// Disorder says what to do where time goes back.
+	Disorder Disorder
+
+	// Log takes the natural logarithm of the Y columns. X is left as it is.
+	Log bool
+	// Missing lists further marks of a missing value in Y and X. A mark that is
+	// a number, written with a decimal point, matches by value: "-999" also
+	// matches -999.00.
+	Missing []string
+
+	// The remaining fields override what is otherwise found from the file.
+
+	// Time chooses the time column as Y does, or several that together give the
+	// time: a date and a time of day, or a year, a month and a day.
+	Time []string
+	// NoTime takes the rows in the order of the file and looks at no time column.
+	NoTime bool
+	// DateOrder says how to read a date such as 01/02/03.
+	DateOrder DateOrder
+	// TimeLayout is a layout for [time.Parse], for times in an unusual form.
+	// Several time columns are joined by a space.
+	TimeLayout string
+	// Separator is an ASCII punctuation mark, a tab, or ' ' for runs of spaces
+	// and tabs.
+	Separator rune
+	// Decimal is the decimal mark, '.' or ','.
+	Decimal rune
+	// SkipLines is the number of lines to pass over at the top of the file.
+	SkipLines int
+	// MaxUnpacked is the most bytes that gzip input may unpack to. By default
+	// that is 16 GiB and, beyond 32 MiB, 200 times the packed size.
+	MaxUnpacked int64
+}
+
+// DateOrder is the order of day, month and year in a date written in digits. A
+// date that starts with a four-digit year is always year, month, day.
+type DateOrder int
+
+// The orders of a date.
+const (
+	DetectOrder DateOrder = iota // the only order that fits the file's dates
+	DayFirst                     // 31/12/99
+	MonthFirst                   // 12/31/99
+	YearFirst                    // 99/12/31
+)
+
+// Repeats is a treatment of rows that have the same time. First and last refer
+// to the rows after a file with the newest row first has been turned round.
+type Repeats int
+
+// The treatments of repeated times.
+const (
+	RefuseRepeats Repeats = iota // an error, unless Step is the only option about time
+	KeepFirst                    // keep the first row of each time
+	KeepLast                     // keep the last row of each time
+)
+
+// Disorder is a treatment of rows whose time is before that of the row above.
+type Disorder int
+
+// The treatments of disordered times.
+const (
+	RefuseDisorder Disorder = iota // an error, unless Step is the only option about time
+	Sort                           // sort the rows by time; not for a Reader
+	Split                          // start a new segment, as for stacked trajectories
+)
+
+// wantsDates reports whether an option needs dates or clock times.
+func (o *Options) wantsDates() bool { return o.Unit != 0 || o.MaxGap != 0 }
+
+// wantsAxis reports whether an option needs a time column of plain numbers.
+func (o *Options) wantsAxis() bool { return o.AxisUnit != 0 || o.AxisMaxGap != 0 || o.Backwards }
+
+// usesTimes reports whether the times decide more than which end is the oldest.
+func (o *Options) usesTimes() bool {
+	return o.Step == 0 || o.MaxGap != 0 || o.AxisMaxGap != 0 || o.Repeats != RefuseRepeats || o.Disorder != RefuseDisorder
+}
+
+func (o *Options) check() error {
+	clocks := 0
+	for _, size := range []struct {
+		name  string
+		value float64
+		clock bool
+	}{
+		{"Step", o.Step, true}, {"Unit", o.Unit.Seconds(), true}, {"AxisUnit", o.AxisUnit, true},
+		{"MaxGap", o.MaxGap.Seconds(), false}, {"AxisMaxGap", o.AxisMaxGap, false},
+		{"SkipLines", float64(o.SkipLines), false}, {"MaxUnpacked", float64(o.MaxUnpacked), false},
+	} {
+		if !(size.value >= 0) || math.IsInf(size.value, 0) {
+			return fileError(ErrOptions, "%s is %v; it must be finite and not negative", size.name, size.value)
+		}
+		if size.clock && size.value > 0 {
+			clocks++
+		}
+	}
+	var problem string
+	switch {
+	case clocks == 0:
+		problem = "every estimate is per unit of time, so set either Step, the time between rows " +
+			"(1.0/252 for trading days in years), or use the file's own times: " +
+			"Unit for dates (such as series.Year), AxisUnit for plain numbers (1 keeps their unit)"
+	case clocks > 1:
+		problem = "set only one of Step, Unit and AxisUnit"
+	case o.wantsAxis() && (o.wantsDates() || o.TimeLayout != ""):
+		problem = "Unit, MaxGap and TimeLayout are for dates, and cannot go with AxisUnit, AxisMaxGap or Backwards, which are for plain numbers"
+	case o.NoTime && (o.usesTimes() || o.Backwards || len(o.Time) > 0 || o.TimeLayout != ""):
+		problem = "NoTime goes with Step and with no other option about time"
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
+		problem = "Decimal must be '.' or ','"
+	case o.Separator != 0 && !isSeparator(o.Separator):
+		problem = "Separator must be a tab, a space, or ASCII punctuation that is not part of a number or a quote"
+	case o.DateOrder < DetectOrder || o.DateOrder > YearFirst:
+		problem = "DateOrder is none of its constants"
+	case o.Repeats < RefuseRepeats || o.Repeats > KeepLast:
+		problem = "Repeats is none of its constants"
+	case o.Disorder < RefuseDisorder || o.Disorder > Split:
+		problem = "Disorder is none of its constants"
+	default:
+		return nil
+	}
+	return fileError(ErrOptions, "%s", problem)
+}
+
+func isSeparator(r rune) bool { return strings.ContainsRune("\t ,;|:!#$%&'()*/<=>?@[\\]^_`{}~", r) }
