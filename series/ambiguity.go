@@ -90,7 +90,7 @@ func readTimes(axis *timeAxis, cells []string, width int, order DateOrder) readi
 // isAmbiguous learns what it can from a row, and reports whether the row can
 // still be read in two ways.
 func (p *rowParser) isAmbiguous(cells []string) bool {
-	if p.decimal != 0 && len(p.orders) == 1 {
+	if p.decimal != 0 && (len(p.orders) == 1 || countDigits(cells[0]) == 4) {
 		return false
 	}
 	number, date := p.learn(cells)
@@ -151,10 +151,8 @@ func (p *rowParser) settle() error {
 		if ambiguousDate && date.line == 0 {
 			date.line, date.column, date.cell = line, p.body.columns[0], cells[0]
 		}
-		// Outside files with semicolons, nobody takes 1.234 for a thousand, so
-		// there is no need to read far for a sign of it.
-		if p.decimal == 0 && strings.Contains(number.cell, ".") && p.body.layout.sep != ';' && len(p.held.lines) >= sampleRows {
-			p.decimal = '.'
+		if len(p.held.lines) == sampleRows {
+			p.assumePoint(number.cell)
 		}
 		if (number.line == 0 || p.decimal != 0) && (date.line == 0 || len(p.orders) == 1) {
 			return nil
@@ -171,12 +169,9 @@ func (p *rowParser) settle() error {
 	if more {
 		where = "in the next " + plural(len(p.held.lines), "row")
 	}
-	if number.line != 0 && p.decimal == 0 {
-		if !strings.Contains(number.cell, ".") || p.body.layout.sep == ';' {
-			return errorAt(number.line, number.column, ErrAmbiguous, "%s has a decimal mark or a thousands separator, and no number %s shows which; set Options.Decimal to '.' or ','",
-				excerpt(number.cell), where)
-		}
-		p.decimal = '.'
+	if p.assumePoint(number.cell); number.line != 0 && p.decimal == 0 {
+		return errorAt(number.line, number.column, ErrAmbiguous, "%s has a decimal mark or a thousands separator, and no number %s shows which; set Options.Decimal to '.' or ','",
+			excerpt(number.cell), where)
 	}
 	if date.line != 0 && len(p.orders) > 1 {
 		if more || !p.ordersAgree() {
@@ -190,6 +185,18 @@ func (p *rowParser) settle() error {
 		p.body.note("no date shows the order of day and month; the data is the same either way, but the first and last time may not be")
 	}
 	return nil
+}
+
+// assumePoint reads a cell such as 1.234 as a fraction, where nothing speaks
+// against it. Three decimals are far commoner than points between thousands.
+func (p *rowParser) assumePoint(cell string) {
+	l := p.body.layout
+	if p.decimal != 0 || l.doubtsPoint || !strings.Contains(cell, ".") {
+		return
+	}
+	if p.decimal = '.'; l.sep != ',' {
+		p.body.note("the point in %s was taken for a decimal point; set Options.Decimal to ',' if it separates thousands", excerpt(cell))
+	}
 }
 
 // ordersAgree reports whether the remaining orders give the same data from the

@@ -23,6 +23,7 @@ type body struct {
 	afterBlank      bool
 	text            interruption
 	short           Tally // rows with fewer cells than the others
+	multiline       Tally
 	done            bool
 }
 
@@ -70,7 +71,9 @@ func (b *body) next() (bool, error) {
 				continue
 			}
 		}
-		b.afterBlank = false
+		if b.afterBlank = false; r.multiline {
+			b.multiline.add(r.number)
+		}
 		return true, nil
 	}
 	if !b.done && b.text.Count > 0 {
@@ -129,6 +132,8 @@ func (b *body) isRow() bool {
 	}
 	key := r.cell(l.key)
 	switch {
+	case summaryNames[bareName(r.cells[0])] && !slices.Contains(l.values, 0):
+		return false
 	case isNumber(key):
 		return hasNumber || l.sep != spaces || len(r.cells) == l.width
 	case b.above[trim(r.text)]:
@@ -138,12 +143,11 @@ func (b *body) isRow() bool {
 	case l.kinds[l.key] != numberCell:
 		return hasNumber || classify(key, b.missing) == l.kinds[l.key]
 	}
-	// Text in the key column: a note, a row of totals, or a damaged value.
-	if !slices.Contains(l.values, l.key) {
-		return startsLikeNumber(key) && hasNumber
+	// Text in the key column is a note or a damaged value. Notes stand apart, or are phrases.
+	if len(r.cells) != l.width || b.afterBlank || b.text.Count > 0 {
+		return false
 	}
-	oneWord := !b.afterBlank && b.text.Count == 0 && !strings.ContainsAny(key, " :")
-	return len(r.cells) == l.width && (oneWord || slices.ContainsFunc(r.cells, isNumber))
+	return slices.ContainsFunc(r.cells, isNumber) || slices.Contains(l.values, l.key) && !strings.ContainsAny(key, " :`")
 }
 
 func (b *body) addText() {

@@ -10,7 +10,7 @@ import (
 
 // A header holds the rows above the data that may name its columns.
 type header struct {
-	rows   [][]string // each as wide as the table; the main row is first
+	rows   [][]string // the main row, then the others from the data upwards
 	line   int        // of the main row
 	width  int
 	misfit *sampleRecord // the row just above the data, if it is too wide or too narrow
@@ -59,10 +59,9 @@ func (g *grid) names(r *sampleRecord) []string {
 		return nil
 	case n == g.width:
 		return cells
-	case n == used-1 && !r.comment && g.hasUnnamedFirstColumn(cells[0]):
-		if g.kinds[1] == clockCell && isTimeName(cells[0]) {
-			return slices.Insert(slices.Clone(cells), 1, "")
-		}
+	case g.sep == spaces && n < g.width && isTimeName(cells[0]) && g.startsWithDate(g.width-n+1):
+		return slices.Insert(slices.Clone(cells), 1, make([]string, g.width-n)...)
+	case n == used-1 && !r.comment && g.hasUnnamedFirstColumn(text, cells[0]):
 		return append([]string{""}, cells...)
 	case g.sep == spaces || r.comment && n < used:
 		return nil
@@ -85,11 +84,18 @@ func joinUnits(cells []string) []string {
 	return joined
 }
 
+// startsWithDate reports whether spaces cut a date into the first n cells of a row.
+func (g *grid) startsWithDate(n int) bool {
+	axis := timeAxis{form: spreadDates}
+	_, ok := axis.parseAnyhow(g.typical.cells[:n])
+	return ok && slices.ContainsFunc(g.kinds[:n], func(k cellKind) bool { return k != numberCell })
+}
+
 // hasUnnamedFirstColumn reports whether a header that is one name short lacks
 // the first, as R writes row names. Unquoted decimal commas leave a header
 // short too, so the rows must bear it out.
-func (g *grid) hasUnnamedFirstColumn(firstName string) bool {
-	if g.sep == spaces && g.kinds[0] == dateCell && g.kinds[1] == clockCell {
+func (g *grid) hasUnnamedFirstColumn(text, firstName string) bool {
+	if g.sep == spaces && spans(text)[0].start >= spans(g.typical.text)[0].end {
 		return true
 	}
 	if isTimeName(firstName) && g.kinds[1] != dateCell && g.kinds[0] == dateCell {
@@ -140,9 +146,9 @@ func newHeader(g *grid, start int, wanted string) *header {
 		if names == nil {
 			continue
 		}
-		score := nameScore(names)
+		score := nameScore(names[:min(len(names), g.width)])
 		if holdsName(names, wanted) {
-			score += maxColumns
+			score += 2 * maxColumns
 		}
 		if score >= best {
 			main, best, h.line = len(h.rows), score, r.number
@@ -157,7 +163,8 @@ func newHeader(g *grid, start int, wanted string) *header {
 	if last.filled() == 1 && len(names) > 1 {
 		names[0] = last.cells[0] // pandas names the index in a row of its own
 	}
-	h.rows = slices.Insert(slices.Delete(h.rows, main, main+1), 0, names)
+	h.rows = append(slices.Delete(h.rows, main, main+1), names)
+	slices.Reverse(h.rows)
 	h.width = max(h.width, len(names))
 	return h
 }

@@ -10,15 +10,16 @@ import (
 // A layout is what the sample tells about the table.
 type layout struct {
 	*grid
-	header   *header
-	start    int             // the index of the first record of data
-	rows     []*sampleRecord // the data in the sample
-	values   []int           // the columns of Y, then those of X
-	axis     timeAxis
-	decimal  byte   // 0 while nothing has settled it
-	maxWidth int    // the most cells that a row may fill
-	edges    []span // of the columns of a fixed-width table
-	notes    []string
+	header      *header
+	start       int             // the index of the first record of data
+	rows        []*sampleRecord // the data in the sample
+	values      []int           // the columns of Y, then those of X
+	axis        timeAxis
+	decimal     byte   // 0 while nothing has settled it
+	doubtsPoint bool   // 1.234 may well be a thousand here
+	maxWidth    int    // the most cells that a row may fill
+	edges       []span // of the columns of a fixed-width table
+	notes       []string
 }
 
 // findLayout examines the first lines, and leaves the scanner at the first row of data.
@@ -155,8 +156,11 @@ func newLayout(g *grid, wanted string) *layout {
 		// Whatever stands above the wanted name is not data, however it looks.
 		for i := range g.records {
 			r := &g.records[i]
-			if strings.Contains(foldName(r.text), foldName(wanted)) && !g.isData(r) && holdsName(g.names(r), wanted) {
+			if strings.Contains(foldName(r.text), foldName(wanted)) && (r.digits == 0 || !g.isData(r)) && holdsName(g.names(r), wanted) {
 				start = g.firstData(i + 1)
+				for start > i+1 && g.isDamagedRow(&g.records[start-1]) {
+					start--
+				}
 				break
 			}
 		}
@@ -167,6 +171,18 @@ func newLayout(g *grid, wanted string) *layout {
 		}
 	}
 	return &layout{grid: g, start: start, rows: g.firstTable(start), header: newHeader(g, start, wanted)}
+}
+
+// isDamagedRow reports whether a line between the names and the data, in a table
+// without dates, is more likely a row with a bad value than a row of units.
+func (g *grid) isDamagedRow(r *sampleRecord) bool {
+	if r.comment || r.filled() == 0 || len(r.cells) != g.width || g.kinds[g.key] != numberCell {
+		return false
+	}
+	if g.width == 1 {
+		return strings.IndexAny(r.cells[0], "([=") != 0
+	}
+	return r.digits > 0 && !strings.HasSuffix(r.cells[0], ":")
 }
 
 func (l *layout) findColumns(choices []string) ([]int, error) {
@@ -182,10 +198,11 @@ func (l *layout) findColumns(choices []string) ([]int, error) {
 
 // findDecimal goes by the chosen columns, and failing that by the others if they agree.
 func (l *layout) findDecimal() {
+	l.doubtsPoint = l.sep == ';'
 	own, other := make(map[byte]int), make(map[byte]int)
 	for column := range l.width {
-		votes := other
-		if slices.Contains(l.values, column) {
+		votes, chosen := other, slices.Contains(l.values, column)
+		if chosen {
 			votes = own
 		} else if slices.Contains(l.axis.columns, column) && l.axis.form != plainNumbers || l.kinds[column] != numberCell {
 			continue
@@ -193,6 +210,8 @@ func (l *layout) findDecimal() {
 		for _, r := range l.rows {
 			mark, _ := decimalEvidence(r.cell(column))
 			votes[mark]++
+			// 987 beside 1.234 suggests thousands.
+			l.doubtsPoint = l.doubtsPoint || chosen && l.sep != ',' && len(r.cell(column)) == 3 && allDigits(r.cell(column))
 		}
 	}
 	switch {

@@ -1,7 +1,6 @@
 package series
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -83,9 +82,10 @@ func parseDressedNumber(s string, decimal byte) (float64, bool) {
 
 // undress strips the sign, an accountant's brackets, and percent and currency signs.
 func undress(s string) (bare string, negative bool) {
-	bracketed := len(s) > 2 && s[0] == '(' && s[len(s)-1] == ')'
-	if bracketed {
+	if len(s) > 2 && s[0] == '(' && s[len(s)-1] == ')' {
 		s, negative = s[1:len(s)-1], true
+	} else if n := len(s) - 1; n > 0 && s[n] == '-' && isDigit(s[0]) && strings.ContainsAny(s, ".,") {
+		s, negative = s[:n], true // as accounting systems write it
 	} else {
 		s, negative = cutSign(s)
 	}
@@ -168,6 +168,14 @@ func startsLikeNumber(s string) bool {
 	return s != "" && isDigit(s[0])
 }
 
+var spreadsheetErrors = []string{"#N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NULL!", "#NAME?"}
+
+// isFailedNumber reports whether s is what a program writes when a sum goes wrong.
+func isFailedNumber(s string) bool {
+	bare, _ := cutSign(s)
+	return strings.EqualFold(bare, "inf") || strings.EqualFold(bare, "infinity") || slices.Contains(spreadsheetErrors, s)
+}
+
 // decimalEvidence returns the only decimal mark with which s is a number, or 0.
 // It also reports whether s is a different number with each, as 1,234 is.
 func decimalEvidence(s string) (mark byte, ambiguous bool) {
@@ -183,98 +191,4 @@ func decimalEvidence(s string) (mark byte, ambiguous bool) {
 		return '.', false
 	}
 	return ',', false
-}
-
-// missingMarks knows the usual marks of a missing value and the caller's own.
-type missingMarks struct {
-	words  []string
-	values []float64
-}
-
-func newMissingMarks(extra []string) missingMarks {
-	var m missingMarks
-	for _, mark := range extra {
-		if v, ok := looseNumber(trim(mark)); ok {
-			m.values = append(m.values, v)
-		} else {
-			m.words = append(m.words, strings.ToLower(trim(mark)))
-		}
-	}
-	return m
-}
-
-// hasWord reports whether s is a mark other than a number.
-func (m *missingMarks) hasWord(s string) bool {
-	if strings.Trim(s, ".-*–—…") == "" {
-		return true
-	}
-	s = strings.ToLower(s)
-	switch s {
-	case "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na", "#nv", "<na>", "nd", "n.d.",
-		"null", "nan", "-nan", "nat", "none", "missing", ":", "?", `\n`:
-		return true
-	}
-	return slices.Contains(m.words, s)
-}
-
-// extremes tracks the two least and the two greatest values of a column, to
-// find a code such as -999 that stands for a missing value.
-type extremes struct{ low, high tail }
-
-// tail holds the least value seen, where it was, and the next larger one.
-type tail struct {
-	value, next float64
-	seen        Tally
-}
-
-func newExtremes() extremes {
-	empty := tail{value: math.Inf(1), next: math.Inf(1)}
-	return extremes{empty, empty}
-}
-
-func (e *extremes) add(v float64, line int) {
-	if v < e.low.next {
-		e.low.add(v, line)
-	}
-	if -v < e.high.next {
-		e.high.add(-v, line)
-	}
-}
-
-func (t *tail) add(v float64, line int) {
-	switch {
-	case v < t.value:
-		*t = tail{v, t.value, Tally{1, line}}
-	case v == t.value:
-		t.seen.Count++
-	default:
-		t.next = v
-	}
-}
-
-// codes returns the extreme values that look like codes and lie apart from the rest.
-func (e *extremes) codes() []tail {
-	var found []tail
-	inner := max(0, -e.high.next-e.low.next)
-	for i, t := range []tail{e.low, e.high} {
-		if gap := t.next - t.value; gap > inner/4 && !math.IsInf(gap, 0) && looksLikeCode(t.value, t.next) {
-			if i == 1 {
-				t.value = -t.value
-			}
-			found = append(found, t)
-		}
-	}
-	return found
-}
-
-func looksLikeCode(v, neighbour float64) bool {
-	v = math.Abs(v)
-	if v >= 1e20 {
-		return v > 1e6*math.Abs(neighbour)
-	}
-	digits := strings.Replace(strconv.FormatFloat(v, 'f', -1, 64), ".", "", 1)
-	if len(digits) >= 2 && strings.Trim(digits, "9") == "" {
-		return true
-	}
-	return v == 999.25 || v == 8888 || v == 7777 || v == 32767 || v == 32768
 }

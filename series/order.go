@@ -20,9 +20,10 @@ func (s *stepCounts) add(direction, line int) {
 	}
 }
 
-func (s *stepCounts) newestFirst() bool { return s.back.Count > s.forward.Count }
+// newestFirst asks for a clear majority, so that chance does not turn round a shuffled file.
+func (s *stepCounts) newestFirst() bool { return s.back.Count > 2*s.forward.Count }
 
-// against returns the steps that go against the direction of most.
+// against returns the steps that go against the direction of the file.
 func (s *stepCounts) against() Tally {
 	if s.newestFirst() {
 		return s.forward

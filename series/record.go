@@ -1,6 +1,9 @@
 package series
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 const (
 	maxColumns     = 1 << 16
@@ -16,6 +19,7 @@ type record struct {
 	cells     []string
 	comment   bool
 	openQuote bool // a quote is never closed
+	multiline bool // a quote is closed on a later line
 }
 
 // cell returns cell i, which is empty beyond the end of the record.
@@ -44,7 +48,9 @@ func (s *lineScanner) scanRecord(r *record, sep byte) bool {
 	r.comment = isComment(r.text)
 	var state quoting
 	r.cells, state = splitCells(r.cells[:0], r.text, sep)
-	r.openQuote = state == quoteOpen && !r.comment && !s.closeQuote(r, sep)
+	open := state == quoteOpen && !r.comment
+	r.multiline = open && s.closeQuote(r, sep)
+	r.openQuote = open && !r.multiline
 	return true
 }
 
@@ -159,10 +165,8 @@ func isComment(text string) bool {
 		return strings.HasPrefix(text, "%") || strings.HasPrefix(text, "//")
 	}
 	// A spreadsheet's error value starts like a comment, but is a cell.
-	for _, value := range []string{"#N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NULL!", "#NAME?"} {
-		if rest, ok := strings.CutPrefix(text, value); ok && (rest == "" || isSeparator(rune(rest[0]))) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(spreadsheetErrors, func(value string) bool {
+		rest, ok := strings.CutPrefix(text, value)
+		return ok && (rest == "" || isSeparator(rune(rest[0])))
+	})
 }

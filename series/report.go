@@ -131,6 +131,9 @@ func (p *rowParser) notes() []string {
 	if short := p.body.short; short.Count > 0 {
 		notes = append(notes, fmt.Sprintf("cells are absent from %s, and count as missing", short.describe("row")))
 	}
+	if long := p.body.multiline; long.Count > 0 {
+		notes = append(notes, fmt.Sprintf("a quoted cell runs over several lines in %s", long.describe("row")))
+	}
 	if l.axis.form == clockTimes && p.wrap.shift != 0 {
 		notes = append(notes, "the clock passes midnight, which is taken to be one day each time")
 	}

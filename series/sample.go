@@ -81,6 +81,7 @@ type grid struct {
 	width   int        // the usual number of cells in a row of data
 	kinds   []cellKind // the usual kind in each column
 	key     int        // the column that best tells data from text
+	typical *record    // a row of the usual width
 	digits  int        // in the values of the rows of the usual width
 }
 
@@ -127,7 +128,12 @@ func newGrid(sample []line, sep byte, missing *missingMarks) *grid {
 
 func (g *grid) findKinds() {
 	counts := make([][textCell + 1]int, g.width)
-	for _, r := range g.records {
+	most := 0
+	for i := range g.records {
+		r := &g.records[i]
+		if len(r.cells) == g.width && r.digits > most {
+			g.typical, most = &r.record, r.digits
+		}
 		if r.digits > 0 && (len(r.cells) == g.width || g.sep != spaces && r.filled() > 1) {
 			for i := range min(g.width, len(r.kinds)) {
 				counts[i][r.kinds[i]]++
@@ -144,7 +150,7 @@ func (g *grid) findKinds() {
 			}
 		}
 		// Metadata often has numbers, but seldom a date where the data has one.
-		rank := map[cellKind]int{numberCell: 1, clockCell: 2, dateCell: 2}[g.kinds[i]]
+		rank := [textCell + 1]int{numberCell: 1, clockCell: 2, dateCell: 2}[g.kinds[i]]
 		if rank == 2 && 2*count[g.kinds[i]] < counts[g.key][numberCell] {
 			rank = 0
 		}
@@ -172,7 +178,7 @@ func (g *grid) isData(r *sampleRecord) bool {
 	case g.kinds[g.key] != numberCell:
 		return key == g.kinds[g.key] || numbers > 0 && startsLikeNumber(r.cell(g.key))
 	case key == textCell:
-		return startsLikeNumber(r.cell(g.key)) && (numbers > 0 || g.width == 1 && !strings.Contains(r.text, " "))
+		return isFailedNumber(r.cell(g.key)) || startsLikeNumber(r.cell(g.key)) && (numbers > 0 || g.width == 1 && !strings.Contains(r.text, " "))
 	case key == missingCell:
 		return texts == 0 && !countsFromZero(r.cells[min(1, len(r.cells)):])
 	}
@@ -221,7 +227,7 @@ func (g *grid) firstTable(start int) []*sampleRecord {
 	afterBlank := false
 	for i := start; i < len(g.records); i++ {
 		r := &g.records[i]
-		if g.isData(r) {
+		if i == start || g.isData(r) {
 			rows = append(rows, r)
 		} else if afterBlank && !r.comment && r.filled() > 0 {
 			break

@@ -28,6 +28,7 @@ type timeAxis struct {
 	parts       []calendarPart // of calendarParts, by column
 	perSecond   int64          // of epochCounts
 	clockDigits int            // of dates whose time of day is a number such as 930
+	lacksHours  bool           // of clockTimes that the header calls mm:ss
 	layout      string         // of customLayout
 }
 
@@ -53,7 +54,7 @@ func (a *timeAxis) parse(cells []string, order DateOrder, decimal byte) (d date,
 	case epochCounts:
 		d.instant, ok = parseEpoch(cells[0], a.perSecond)
 	case clockTimes:
-		d.instant, ok = parseElapsed(strings.Join(cells, " "))
+		d.instant, ok = parseElapsed(when(a.lacksHours, "0:"+when(countDigits(cells[0]) == 1, "0")) + strings.Join(cells, " "))
 	case customLayout:
 		t, err := time.Parse(a.layout, strings.Join(cells, " "))
 		d.instant, ok = instant{t.Unix(), float64(t.Nanosecond()) / 1e9}, err == nil
@@ -100,12 +101,14 @@ func parseParts(cells []string, parts []calendarPart) (d date, ok bool) {
 		case quarterPart:
 			cell = strings.TrimLeft(cell, "Qq")
 		case monthPart:
-			cell = strings.TrimPrefix(cell, "M0")
+			if len(cell) == 3 && cell[0] == 'M' && isDigit(cell[1]) {
+				cell = cell[1:]
+			}
 		}
 		n := atoi(strings.TrimSuffix(cell, ".0"))
 		switch {
 		case part == monthPart && n < 0:
-			n = max(monthNumbers[strings.ToLower(strings.TrimSuffix(cell, "."))], atoi(strings.TrimPrefix(cell, "M")))
+			n = monthNumbers[strings.ToLower(strings.TrimSuffix(cell, "."))]
 		case n < 0 || n == 0 && part == dayOfYearPart:
 			return date{}, false
 		case part == yearPart && len(cell) == 2:

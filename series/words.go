@@ -40,12 +40,14 @@ var zoneMinutes = map[string]int{
 	"MST": -420, "MDT": -360, "PST": -480, "PDT": -420, "AKST": -540, "AKDT": -480, "HST": -600,
 }
 
-// The words in the names of columns that tell of time.
+// Telling words in the names of columns and rows.
 var (
-	dateNames  = wordSet("date dates datetime timestamp datum fecha time zeit zeitstempel")
-	clockNames = wordSet("time hour hr he hhmm hhmmss zeit uhrzeit heure hora")
-	ageNames   = wordSet("age bp b2k ka kyr myr ma ago")
-	axisNames  = wordSet("times tiempo temps tempo epoch unix elapsed period jd mjd bjd hjd")
+	dateNames    = wordSet("date dates yyyymmdd yyyymm datetime timestamp datum fecha time zeit zeitstempel")
+	clockNames   = wordSet("time hour hr he hhmm hhmmss zeit uhrzeit heure hora")
+	summaryNames = wordSet("total totals sum mean average median summe gesamt mittelwert")
+	counterNames = wordSet("id index no nr row record count")
+	ageNames     = wordSet("age bp b2k ka kyr myr ma ago")
+	axisNames    = wordSet("times tiempo temps tempo epoch unix elapsed period jd mjd bjd hjd")
 	// These also occur in the names of quantities, so they count only as a whole name.
 	bareAxisNames = wordSet("t ts dt year years yr jahr month quarter week day days hour hours minute minutes " +
 		"sec secs second seconds ms millis step frame sample obs")
