@@ -181,3 +181,20 @@ func SquaredSteps(dst, y []float64, c int) {
 		dst[i] = (s0 + s1) + (s2 + s3)
 	}
 }
+
+// AddGrouped adds a[k]·b[k] to dst[(first+k)/run] for every k.
+func AddGrouped(dst, a, b []float64, first, run int) {
+	dst = dst[first/run:]
+	if into := first % run; into > 0 {
+		head := min(run-into, len(a))
+		dst[0] += Dot(a[:head], b)
+		dst, a, b = dst[1:], a[head:], b[head:]
+	}
+	whole := len(a) / run
+	if whole > 0 {
+		AddDots(dst[:whole], a, b, run)
+	}
+	if done := whole * run; done < len(a) {
+		dst[whole] += Dot(a[done:], b[done:])
+	}
+}

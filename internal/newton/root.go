@@ -1,0 +1,89 @@
+package newton
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Equations is the value G of estimating equations at one point.
+type Equations struct {
+	G           []float64
+	Slope       mat.Matrix // close to −∂G/∂x
+	Information mat.Matrix // measures a step in standard errors
+}
+
+// System is a set of estimating equations.
+type System struct {
+	// At returns the equations at x, or nil where they are undefined.
+	At func(x []float64) (*Equations, error)
+	// ExactSlope returns −∂G/∂x, or nil. It may be costly, and is called only
+	// when the steps that Equations.Slope gives shrink slowly.
+	ExactSlope func(x []float64) (mat.Matrix, error)
+}
+
+// Root returns a point of the box at which each equation holds, or has its
+// variable on the bound that it points at. On failure it returns the last point
+// reached.
+func (b Box) Root(s System, start []float64) ([]float64, error) {
+	x, to := slices.Clone(start), make([]float64, len(start))
+	here, err := s.At(x)
+	if err != nil {
+		return x, err
+	}
+	exact, previous := false, math.Inf(1)
+	for i := 0; here != nil && i < maxIterations; i++ {
+		slope := here.Slope
+		if exact {
+			if better, err := s.ExactSlope(x); err != nil {
+				return x, err
+			} else if better != nil {
+				slope = better
+			}
+		}
+		if !b.Step(to, x, here.G, slope) {
+			break
+		}
+		remaining := length(to, x, here.Information)
+		if arrived(remaining, previous) {
+			return x, nil
+		}
+		next, err := b.advance(s, to, x, slope, here.Information, remaining)
+		switch {
+		case err != nil:
+			return x, err
+		case next != nil:
+			exact = exact || remaining > previous/4
+			here, previous = next, remaining
+			copy(x, to)
+		case exact || remaining < noisy:
+			return x, verdict(remaining)
+		default:
+			exact = true
+		}
+	}
+	return x, ErrStuck
+}
+
+// advance pulls to back towards x until the next step from it, with the same
+// slope, is shorter than this one. It returns the equations there, or nil.
+func (b Box) advance(s System, to, x []float64, slope, information mat.Matrix, remaining float64) (*Equations, error) {
+	beyond := make([]float64, len(x))
+	for range 12 {
+		there, err := s.At(to)
+		if err != nil {
+			return nil, err
+		}
+		if there != nil && b.Step(beyond, to, there.G, slope) && length(beyond, to, information) < remaining {
+			return there, nil
+		}
+		if remaining < noisy {
+			break
+		}
+		for i := range to {
+			to[i] = x[i] + (to[i]-x[i])/2
+		}
+	}
+	return nil, nil
+}
