@@ -1,6 +1,12 @@
 package drift
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/newton"
+)
 
 // Driver is the drift ψ(t, x, y, z, θ) of a model. Its methods are called from
 // several goroutines at once, and neither keep nor change s and theta.
@@ -28,4 +34,73 @@ type State struct {
 	T    float64
 	X, Y []float64
 	Z    *mat.SymDense // V Vᵀ: positive semidefinite, and at times singular
+}
+
+// Limits on a Spec, far above what a record can identify.
+const (
+	maxDimY   = 256
+	maxParams = 2048
+)
+
+// specOf returns a private copy of the driver's Spec, once it is checked.
+func specOf(d Driver) (spec Spec, err error) {
+	defer catch(&err, ErrDriver, "Spec")
+	switch d := d.(type) {
+	case nil:
+		return spec, fail(ErrDriver, "the driver is nil")
+	case invalid:
+		return spec, fail(ErrDriver, "%s", string(d))
+	}
+	spec = d.Spec()
+	switch {
+	case spec.DimY < 1 || spec.DimY > maxDimY:
+		return spec, fail(ErrDriver, "DimY is %d, want 1 to %d", spec.DimY, maxDimY)
+	case spec.DimX < 0:
+		return spec, fail(ErrDriver, "DimX is %d", spec.DimX)
+	case len(spec.Params) < 1 || len(spec.Params) > maxParams:
+		return spec, fail(ErrDriver, "Params names %d parameters, want 1 to %d", len(spec.Params), maxParams)
+	}
+	return spec.clone(), nil
+}
+
+func (s Spec) clone() Spec {
+	s.Params = slices.Clone(s.Params)
+	return s
+}
+
+// invalid is what a constructor returns for bad arguments. Its text is
+// reported when the driver is used.
+type invalid string
+
+func (invalid) Spec() Spec                             { return Spec{} }
+func (invalid) Drift([]float64, *State, []float64)     {}
+func (invalid) Jacobian(*mat.Dense, *State, []float64) {}
+
+// Func makes a Driver of a plain function, which writes ψ into dst. Its
+// Jacobian comes from central differences, with steps that adapt to the scale
+// of each parameter. They cost two or more calls of psi per parameter.
+func Func(spec Spec, psi func(dst []float64, s *State, theta []float64)) Driver {
+	if psi == nil {
+		return invalid("Func was given a nil function")
+	}
+	return &funcDriver{spec: spec.clone(), psi: psi}
+}
+
+type funcDriver struct {
+	spec Spec
+	psi  func(dst []float64, s *State, theta []float64)
+	box  newton.Box // if set, differences stay inside it
+}
+
+func (f *funcDriver) Spec() Spec { return f.spec.clone() }
+
+func (f *funcDriver) Drift(dst []float64, s *State, theta []float64) { f.psi(dst, s, theta) }
+
+func (f *funcDriver) Jacobian(dst *mat.Dense, s *State, theta []float64) {
+	psi := func(dst, at []float64) { f.psi(dst, s, at) }
+	if f.spec.Linear {
+		affineJacobian(dst, psi, theta)
+		return
+	}
+	differentiate(dst, psi, theta, f.box)
 }

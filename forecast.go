@@ -1,0 +1,125 @@
+package drift
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/ergodrift/drift/internal/kernel"
+)
+
+// staleAfter is the number of increments in a row without movement after which
+// a feed counts as stale.
+const staleAfter = 8
+
+// stepState tells whether Corrected uses a step. It is known at the step's
+// start, which keeps the estimating equations a martingale.
+type stepState = byte
+
+const (
+	usable stepState = iota
+	warming
+	stale
+)
+
+// warmUp returns the number of steps that only feed the forecast.
+func warmUp(dim int) int { return max(32, 16*dim) }
+
+// forecaster forecasts Z from the past alone. It carries over a break.
+type forecaster struct {
+	entries []kernel.Smoother // one for each entry of Z
+	memory  float64
+	still   []int // for each coordinate, the increments since it last moved
+	cold    int   // the steps of the warm-up that are left
+}
+
+func newForecaster(dim, memory int) *forecaster {
+	return &forecaster{
+		entries: make([]kernel.Smoother, kernel.Pairs(dim)),
+		memory:  float64(memory),
+		still:   make([]int, dim),
+		cold:    warmUp(dim),
+	}
+}
+
+func (f *forecaster) clone() *forecaster {
+	twin := *f
+	twin.entries, twin.still = slices.Clone(f.entries), slices.Clone(f.still)
+	return &twin
+}
+
+// run fills in the forecast and the state of each step of the chunk.
+func (f *forecaster) run(ch *chunk, r *record, in *increments) error {
+	if ch.restart {
+		*f = *newForecaster(len(f.still), int(f.memory))
+	}
+	for _, s := range ch.spans {
+		for row := s.from; row < s.to; row += in.capacity {
+			n, at := min(in.capacity, s.to-row), row-ch.from
+			products, states := in.products(r, row, n), ch.states[at:at+n]
+			if err := f.classify(states, products, ch.floor); err != nil {
+				return err
+			}
+			f.scan(ch.forecast, at, products, states)
+		}
+	}
+	for e := range f.entries {
+		if !finite(f.entries[e].Forecast()) {
+			return overflow()
+		}
+	}
+	return nil
+}
+
+// classify sets the state of each step, given its ΔΔᵀ/h.
+func (f *forecaster) classify(states []stepState, products [][]float64, floor []float64) error {
+	clear(states)
+	for j, still := range f.still {
+		squares := products[kernel.Pair(j, j)][:len(states)]
+		if still < staleAfter && kernel.Above(squares, floor[j]) {
+			f.still[j] = 0
+			continue
+		}
+		if !finite(kernel.Sum(squares)) {
+			return overflow()
+		}
+		for k, q := range squares {
+			if still >= staleAfter {
+				states[k] = stale
+			}
+			if still = min(still+1, staleAfter); q > floor[j] {
+				still = 0
+			}
+		}
+		f.still[j] = still
+	}
+	for k := 0; f.cold > 0 && k < len(states); k++ {
+		if states[k] != stale {
+			states[k] = warming
+			f.cold--
+		}
+	}
+	return nil
+}
+
+// scan writes forecasts into dst from index at on. Stale steps leave the
+// forecast alone.
+func (f *forecaster) scan(dst [][]float64, at int, products [][]float64, states []stepState) {
+	for from, to := 0, 0; from < len(states); from = to {
+		for ; from < len(states) && states[from] == stale; from++ {
+			for e := range f.entries {
+				dst[e][at+from] = f.entries[e].Forecast()
+			}
+		}
+		to = from + countUntil(states[from:], stale)
+		for e := range f.entries {
+			f.entries[e].Scan(dst[e][at+from:at+to], products[e][from:to], f.memory)
+		}
+	}
+}
+
+func countUntil(states []stepState, state stepState) int {
+	if k := bytes.IndexByte(states, state); k >= 0 {
+		return k
+	}
+	return len(states)
+}

@@ -1,0 +1,107 @@
+package drift
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/ergodrift/drift/internal/newton"
+)
+
+// ConfInt returns the interval for parameter i at a level such as 0.95, from
+// its robust standard error. It is not cut at a bound. If there is no such
+// parameter, or level is not between 0 and 1, it is (−Inf, +Inf).
+func (r *Result) ConfInt(i int, level float64) (lo, hi float64) {
+	if i < 0 || i >= min(len(r.Theta), len(r.RobustStdErr)) || !isLevel(level) {
+		return math.Inf(-1), math.Inf(1)
+	}
+	in := newInterval(r.Theta[i], r.RobustStdErr[i], level)
+	return in.Lower, in.Upper
+}
+
+func isLevel(level float64) bool { return 0 < level && level < 1 }
+
+// Interval is an estimate with its robust standard error and its confidence
+// interval.
+type Interval struct {
+	Estimate, StdErr float64
+	Lower, Upper     float64
+}
+
+func newInterval(estimate, stdErr, level float64) Interval {
+	reach := math.Sqrt2 * math.Erfinv(level) * stdErr
+	return Interval{estimate, stdErr, estimate - reach, estimate + reach}
+}
+
+// Delta returns f(θ̂) with its interval at a level such as 0.95, by the delta
+// method. That takes f as linear over the error of θ̂.
+func (r *Result) Delta(f func(theta []float64) float64, level float64) (in Interval, err error) {
+	if err := r.check(); err != nil {
+		return in, err
+	}
+	if f == nil || !isLevel(level) {
+		return in, fail(ErrArgument, "Delta needs a function, and a level between 0 and 1; the level is %g", level)
+	}
+	defer catch(&err, ErrArgument, "the function given to Delta")
+	estimate, gradient := f(slices.Clone(r.Theta)), mat.NewDense(1, len(r.Theta), nil)
+	differentiate(gradient, func(dst, theta []float64) { dst[0] = f(theta) }, r.Theta, newton.Box{})
+	variance := mat.Inner(gradient.RowView(0), r.RobustCov, gradient.RowView(0))
+	if !finite(estimate, variance) {
+		return in, fail(ErrNotFinite, "the function given to Delta, or its gradient, is not finite at θ = %.6g", r.Theta)
+	}
+	return newInterval(estimate, math.Sqrt(max(variance, 0)), level), nil
+}
+
+// Test is the outcome of a χ² test.
+type Test struct {
+	Statistic float64
+	DF        int     // the degrees of freedom
+	P         float64 // the chance of a larger statistic, if the hypothesis holds
+}
+
+func chiSquared(statistic float64, df int) Test {
+	return Test{statistic, df, mathext.GammaIncRegComp(float64(df)/2, statistic/2)}
+}
+
+// Wald tests the hypothesis R·θ = q with the robust covariance. R has a row for
+// each restriction and a column for each parameter. A nil q means zeros.
+func (r *Result) Wald(restrictions mat.Matrix, q []float64) (Test, error) {
+	if err := r.check(); err != nil {
+		return Test{}, err
+	}
+	v, err := view(restrictions, "R")
+	if err != nil {
+		return Test{}, err
+	}
+	p := len(r.Theta)
+	if v.rows == 0 || v.rows > p || v.cols != p || q != nil && len(q) != v.rows {
+		return Test{}, fail(ErrShape, "R is %d×%d and q has %d values; R needs %d columns, and 1 to %[4]d rows with a value of q for each", v.rows, v.cols, len(q), p)
+	}
+	gap := mat.NewVecDense(v.rows, nil)
+	gap.MulVec(restrictions, mat.NewVecDense(p, r.Theta))
+	var cov mat.Dense
+	cov.Product(restrictions, r.RobustCov, restrictions.T())
+	rows, scale := make([]int, v.rows), make([]float64, v.rows)
+	for i := range rows {
+		if q != nil {
+			gap.SetVec(i, gap.AtVec(i)-q[i])
+		}
+		if !finite(gap.AtVec(i), cov.At(i, i)) {
+			return Test{}, fail(ErrNotFinite, "the restriction holds NaN or ±Inf").atRow(i)
+		}
+		if rows[i], scale[i] = i, math.Sqrt(cov.At(i, i)); !(scale[i] > 0) {
+			return Test{}, fail(ErrArgument, "the restriction is on no parameter that was estimated").atRow(i)
+		}
+		gap.SetVec(i, gap.AtVec(i)/scale[i])
+	}
+	unit := mat.NewSymDense(v.rows, nil)
+	symmetrize(unit, equilibrated(&cov, rows, scale))
+	var chol mat.Cholesky
+	var solved mat.VecDense
+	if !chol.Factorize(unit) || chol.Cond() > 10*maxInflation || chol.SolveVecTo(&solved, gap) != nil {
+		return Test{}, fail(ErrArgument, "a restriction follows from the others")
+	}
+	return chiSquared(min(max(mat.Dot(gap, &solved), 0), math.MaxFloat64), v.rows), nil
+}

@@ -1,0 +1,139 @@
+package drift
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/newton"
+)
+
+// LinearCombination returns the driver ψ = Σ θ_j·basis_j(s). There is a basis
+// function for each of spec.Params; it writes DimY values into dst, which
+// arrives zeroed. spec.Linear need not be set.
+func LinearCombination(spec Spec, basis ...func(dst []float64, s *State)) Driver {
+	if len(basis) != len(spec.Params) {
+		return invalid(fmt.Sprintf("LinearCombination was given %d basis functions for the parameters %v", len(basis), spec.Params))
+	}
+	for j, f := range basis {
+		if f == nil {
+			return invalid(fmt.Sprintf("LinearCombination was given a nil basis function for %q", spec.Params[j]))
+		}
+	}
+	spec.Linear = true
+	return &combination{spec: spec.clone(), basis: slices.Clone(basis)}
+}
+
+type combination struct {
+	spec  Spec
+	basis []func(dst []float64, s *State)
+}
+
+func (c *combination) Spec() Spec { return c.spec.clone() }
+
+func (c *combination) Drift(dst []float64, s *State, theta []float64) {
+	if len(dst) == 1 { // dst can serve as the scratch space
+		var sum float64
+		for j, f := range c.basis {
+			dst[0] = 0
+			f(dst, s)
+			sum += theta[j] * dst[0]
+		}
+		dst[0] = sum
+		return
+	}
+	clear(dst)
+	term := borrow(len(dst))
+	for j, f := range c.basis {
+		f(*term, s)
+		floats.AddScaled(dst, theta[j], *term)
+		clear(*term)
+	}
+	scratchPool.Put(term)
+}
+
+func (c *combination) Jacobian(dst *mat.Dense, s *State, _ []float64) {
+	if c.spec.DimY == 1 {
+		row := dst.RawRowView(0)
+		for j, f := range c.basis {
+			f(row[j:j+1:j+1], s)
+		}
+		return
+	}
+	term := borrow(c.spec.DimY)
+	for j, f := range c.basis {
+		f(*term, s)
+		dst.SetCol(j, *term)
+		clear(*term)
+	}
+	scratchPool.Put(term)
+}
+
+// Transform gives the coefficients β of a linear driver as a function of other
+// parameters θ. Its functions are called from several goroutines at once.
+type Transform struct {
+	// Params names θ. There may be fewer of them than coefficients.
+	Params []string
+	// Forward writes β(θ) into beta.
+	Forward func(beta, theta []float64)
+	// Jacobian writes ∂β/∂θ into dst, which arrives zeroed. If it is nil, the
+	// derivatives are numerical.
+	Jacobian func(dst *mat.Dense, theta []float64)
+	// Inverse writes into theta the θ that gives beta. It may be nil; with it, a
+	// fit needs no start value.
+	Inverse func(theta, beta []float64)
+}
+
+func (t *Transform) jacobian(dst *mat.Dense, theta []float64, box newton.Box) {
+	if t.Jacobian == nil {
+		differentiate(dst, t.Forward, theta, box)
+		return
+	}
+	t.Jacobian(dst, theta)
+}
+
+// Reparameterize returns a driver that is linear in disguise: linear, with its
+// coefficients given by t. It is fitted in one pass over the data, and an
+// [Accumulator] takes it. The Spec of linear must declare Linear.
+func Reparameterize(linear Driver, t Transform) Driver {
+	spec, err := specOf(linear)
+	switch {
+	case err != nil:
+		return invalid("Reparameterize was given a driver that is refused: " + err.Error())
+	case !spec.Linear:
+		return invalid("Reparameterize needs a driver that declares Linear")
+	case t.Forward == nil:
+		return invalid("Reparameterize needs Transform.Forward")
+	}
+	t.Params = slices.Clone(t.Params)
+	r := &reparameterized{linear: linear, transform: t, spec: spec, size: len(spec.Params)}
+	r.spec.Params, r.spec.Linear = t.Params, false
+	return r
+}
+
+type reparameterized struct {
+	linear    Driver
+	transform Transform
+	spec      Spec
+	size      int // the length of β
+}
+
+func (r *reparameterized) Spec() Spec { return r.spec.clone() }
+
+func (r *reparameterized) Drift(dst []float64, s *State, theta []float64) {
+	beta := borrow(r.size)
+	r.transform.Forward(*beta, theta)
+	r.linear.Drift(dst, s, *beta)
+	scratchPool.Put(beta)
+}
+
+func (r *reparameterized) Jacobian(dst *mat.Dense, s *State, theta []float64) {
+	beta := make([]float64, r.size)
+	r.transform.Forward(beta, theta)
+	basis, chain := mat.NewDense(r.spec.DimY, r.size, nil), mat.NewDense(r.size, len(theta), nil)
+	r.linear.Jacobian(basis, s, beta)
+	r.transform.jacobian(chain, theta, newton.Box{})
+	dst.Mul(basis, chain)
+}

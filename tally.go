@@ -1,0 +1,99 @@
+package drift
+
+import (
+	"math"
+
+	"github.com/ergodrift/drift/internal/kernel"
+)
+
+// tally is what a pass notes about the data, for the counts and the warnings.
+type tally struct {
+	used, skipped   int     // terms
+	span, spanLost  float64 // the time that the used terms cover
+	gap, longestGap stretch // of skipped terms
+	surprises       float64 // Σ ΔᵀWΔ/τ
+	outlier         outlier
+	bounce          []bounce // for each coordinate
+}
+
+// stretch is a number of consecutive increments.
+type stretch struct{ row, length int }
+
+// outlier is the step with the largest ΔᵀWΔ/τ, if that is large.
+type outlier struct {
+	row      int
+	surprise float64
+}
+
+func (t *tally) use(terms int, duration float64) {
+	t.used += terms
+	t.span += duration
+}
+
+// skip counts a term of so many increments from row.
+func (t *tally) skip(row, length int) {
+	t.skipped++
+	if t.gap.row+t.gap.length != row {
+		t.gap = stretch{row: row}
+	}
+	if t.gap.length += length; t.gap.length > t.longestGap.length {
+		t.longestGap = t.gap
+	}
+}
+
+func (t *tally) add(o *tally) {
+	t.used += o.used
+	t.skipped += o.skipped
+	addCompensated(&t.span, &t.spanLost, o.span)
+	t.surprises += o.surprises
+	if o.longestGap.length > t.longestGap.length {
+		t.longestGap = o.longestGap
+	}
+	if o.outlier.surprise > t.outlier.surprise {
+		t.outlier = o.outlier
+	}
+	for j, b := range o.bounce {
+		t.bounce[j].sum += b.sum
+		t.bounce[j].variance += b.variance
+		t.bounce[j].steps += b.steps
+	}
+}
+
+// bounce pools the lag-one autocorrelations of the increments of short windows.
+// Each is relative to its own window, so that changing volatility does no harm.
+type bounce struct {
+	sum, variance, steps float64
+}
+
+func (b bounce) correlation() (rho, stdErr float64) {
+	return b.sum / b.steps, math.Sqrt(b.variance) / b.steps
+}
+
+// Of each chunk, so many windows of so many steps are looked at.
+const (
+	bounceWindows = 64
+	bounceLength  = 128
+)
+
+func (t *tally) sampleBounce(r *record, ch *chunk, in *increments) {
+	length := min(bounceLength, in.capacity)
+	spacing := max(length, (ch.spans[len(ch.spans)-1].to-ch.from)/bounceWindows)
+	row := ch.from
+	for _, s := range ch.spans {
+		for row = max(row, s.from); row+8 <= s.to; row += spacing {
+			n := min(length, s.to-row)
+			in.read(r, row, n)
+			for j, moves := range in.moves {
+				squares := kernel.Dot(moves[:n], moves)
+				if !(squares > ch.floor[j]*r.duration(row, n)) {
+					continue
+				}
+				products := in.levels[:n-1]
+				kernel.Mul(products, float64(n)/squares, moves, moves[1:])
+				t.bounce[j].sum += kernel.Sum(products)
+				t.bounce[j].variance += kernel.Dot(products, products)
+				t.bounce[j].steps += float64(n - 1)
+			}
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package drift
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The thresholds of the warnings.
+const (
+	biasLimit      = 0.5  // in standard errors
+	skippedLimit   = 0.05 // as a share of the terms
+	staleLimit     = 32   // consecutive steps
+	unusedLimit    = 1. / 3
+	fewTerms       = 50
+	inflationLimit = 1e5
+	errorsRatio    = 1.75
+
+	// In κT. A random walk gives over 8 in one fit of five, and over 32 in one of
+	// a thousand; at 32 the bias of κ̂, 4/T, is half its standard error.
+	noReversionLimit = 8
+	shortSpanLimit   = 32
+
+	noiseExcess = -0.05 // autocorrelation beyond what the fitted drift explains
+	noiseAlways = -0.25
+
+	// In ΔᵀWΔ/τ: the least per coordinate, the value that always counts, and the
+	// share of the sum over all steps.
+	outlierFloor   = 100
+	outlierExtreme = 2500
+	outlierShare   = 0.1
+)
+
+// review looks for reasons not to trust a result.
+type review struct {
+	*fit
+	res   *Result
+	at    *point
+	free  []int
+	found []error
+}
+
+func (f *fit) warnings(res *Result, at *point) []error {
+	r := review{fit: f, res: res, at: at, free: f.box.Free()}
+	pull := f.measurePull(at.theta)
+	r.blockBias()
+	r.bounds()
+	r.counts()
+	r.identification()
+	r.reversion(pull)
+	r.noise(pull)
+	r.outlier()
+	r.errors()
+	return r.found
+}
+
+func (r *review) warn(kind WarningKind, param string, size float64, format string, args ...any) {
+	size = min(max(size, -math.MaxFloat64), math.MaxFloat64) // JSON has no Inf
+	r.found = append(r.found, &Warning{Kind: kind, Param: param, Size: size, Message: fmt.Sprintf(format, args...)})
+}
+
+// worst returns the free parameter with the largest score above limit, or −1.
+func (r *review) worst(limit float64, score func(j int) float64) int {
+	worst := -1
+	for _, j := range r.free {
+		if s := score(j); s > limit {
+			worst, limit = j, s
+		}
+	}
+	return worst
+}
+
+// blockBias takes one Newton step on the trapezoid equations.
+func (r *review) blockBias() {
+	to, e := make([]float64, len(r.at.theta)), &r.at.trapezoid
+	if r.method != Blockwise || !r.box.Step(to, r.at.theta, e.G, e.Slope) {
+		return
+	}
+	bias := func(j int) float64 { return (r.at.theta[j] - to[j]) / r.res.RobustStdErr[j] }
+	if j := r.worst(biasLimit, func(j int) float64 { return math.Abs(bias(j)) }); j >= 0 {
+		r.warn(WarnBlockBias, r.spec.Params[j], bias(j),
+			"Blockwise is biased at this sampling rate: a correction moves %s from %.4g to %.4g, by %.1f robust standard errors; use the method Corrected",
+			r.spec.Params[j], r.at.theta[j], to[j], math.Abs(bias(j)))
+	}
+}
+
+func (r *review) bounds() {
+	for _, j := range r.free {
+		if v := r.at.theta[j]; v == r.box.Lower[j] || v == r.box.Upper[j] {
+			r.warn(WarnOnBound, r.spec.Params[j], v,
+				"%s is on its bound %g, where the usual intervals and tests do not hold; widen the bound, or fix the parameter", r.spec.Params[j], v)
+		}
+	}
+}
+
+func (r *review) counts() {
+	res, gap := r.res, r.at.sums.tally.longestGap
+	skipped := float64(res.Skipped) / float64(res.Used+res.Skipped)
+	if skipped > skippedLimit || gap.length >= staleLimit {
+		r.warn(WarnSkipped, "", skipped,
+			"%d of %d %s were skipped, the longest stretch being %d rows from row %d: the feed is stale, or coordinates move as one; remove repeated rows and mark the gaps with Breaks, or sample less often",
+			res.Skipped, res.Used+res.Skipped, r.termName(), gap.length, gap.row)
+	} else if unused := float64(res.Unused) / float64(res.Rows-1); unused > unusedLimit {
+		r.warn(WarnSkipped, "", unused,
+			"%.0f%% of the steps are unused, as the start or the remainder of a segment; use longer segments, or a smaller BlockSize", 100*unused)
+	}
+	if res.Used < max(fewTerms, 10*len(r.free)/r.spec.DimY) {
+		r.warn(WarnFewBlocks, "", float64(res.Used),
+			"only %d %s were used, too few for reliable standard errors; use more rows, fewer parameters or a smaller BlockSize", res.Used, r.termName())
+	}
+}
+
+func (r *review) identification() {
+	if len(r.free) == 0 {
+		return
+	}
+	if k := floats.MaxIdx(r.at.inflation); r.at.inflation[k] > inflationLimit {
+		name := r.spec.Params[r.free[k]]
+		r.warn(WarnBarelyIdentified, name, r.at.inflation[k],
+			"%s is barely told apart from the other parameters, which inflate its variance %.2g times; fix one of them, or centre Y and X", name, r.at.inflation[k])
+	} else if j := r.worst(bendLimit, func(j int) float64 { return r.bendOver(r.res, j) }); j >= 0 {
+		r.warn(WarnBarelyIdentified, r.spec.Params[j], r.at.inflation[slices.Index(r.free, j)],
+			"%s is barely identified: ψ is far from linear over its interval, which therefore may not cover; use a longer span, or fix a parameter", r.spec.Params[j])
+	}
+}
+
+// meanStep returns the mean time between rows.
+func (r *review) meanStep() float64 { return r.res.Span / float64(r.res.Used) / float64(r.block) }
+
+func (r *review) reversion(p pull) {
+	if !p.estimated {
+		return
+	}
+	span := r.res.Span
+	switch halfLives := p.slowest * span / math.Ln2; {
+	case p.slowest*span < noReversionLimit:
+		r.warn(WarnNoReversion, "", halfLives,
+			"there is no sign of mean reversion: the fitted rate, %.3g over a span of %.4g, is what a random walk or an explosive series gives, and the intervals do not hold for those; use a longer span, or a drift that does not read Y", p.slowest, span)
+	case p.slowest*span < shortSpanLimit:
+		r.warn(WarnShortSpan, "", halfLives,
+			"the data span only %.0f half-lives, so the rate of reversion, %.3g, is overstated by about %.2g; a longer span helps, and finer sampling does not", halfLives, p.slowest, 4/span)
+	}
+	// The trapezoid turns κ into (2/h)·tanh(κh/2), and the error of κ̂ is √(2κ/T).
+	if x := p.fastest * r.meanStep(); r.method == Corrected && p.fastest*x*x/12 > biasLimit*math.Sqrt(2*p.fastest/span) {
+		r.warn(WarnCoarseSteps, "", x/math.Ln2,
+			"a step lasts %.2g half-lives, so the rate of reversion is understated by %.2g%% or more; sample more often", x/math.Ln2, 100*x*x/12)
+	}
+}
+
+func (r *review) noise(p pull) {
+	for j, b := range r.at.sums.tally.bounce {
+		rho, stdErr := b.correlation()
+		// Reversion at the rate κ explains an autocorrelation of −κh/2.
+		excess := rho + max(p.own[j], 0)*r.meanStep()/2
+		if excess < min(noiseExcess, -4*stdErr) || rho < min(noiseAlways, -4*stdErr) {
+			r.warn(WarnNoise, "", rho,
+				"the increments of column %d have an autocorrelation of %.2f, the mark of measurement noise or a coarse tick, which inflates Z and mimics mean reversion; keep only every k-th row", j, rho)
+			return
+		}
+	}
+}
+
+func (r *review) outlier() {
+	t := &r.at.sums.tally
+	if q := t.outlier.surprise; q > outlierExtreme || q > outlierShare*t.surprises {
+		r.warn(WarnOutlier, "", math.Sqrt(q),
+			"the move after row %d is %.3g standard deviations, and may sway the fit; if it is an error or a jump, drop it with Breaks", t.outlier.row, math.Sqrt(q))
+	}
+}
+
+func (r *review) errors() {
+	ratio := func(j int) float64 { return r.res.RobustStdErr[j] / r.res.StdErr[j] }
+	if j := r.worst(errorsRatio, func(j int) float64 { return max(ratio(j), 1/ratio(j)) }); j >= 0 {
+		advice := "trust the robust one"
+		if ratio(j) < 1 {
+			advice = "the residuals are smaller than the volatility implies, so check the model and the data for smoothing"
+		} else if r.method == Blockwise {
+			advice += "; a larger BlockSize or the method Corrected weighs better"
+		}
+		r.warn(WarnErrorsDiffer, r.spec.Params[j], ratio(j),
+			"the robust error of %s is %.2g times the one from Γ̂: %s", r.spec.Params[j], ratio(j), advice)
+	}
+}
