@@ -1,0 +1,36 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestRun(t *testing.T) {
+	text, y, rng := "day;rate\n", 0.0, rand.New(rand.NewPCG(1, 1))
+	for day := range 500 {
+		y += rng.NormFloat64() - y/10
+		text += fmt.Sprintf("%d;%.4f\n", day, y)
+	}
+	file := filepath.Join(t.TempDir(), "rates.csv")
+	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ args, want []string }{
+		{nil, []string{"True values", "Blockwise fit of 25201 rows", "Corrected fit of 25201 rows"}},
+		{[]string{"-column", "rate", "-step", "1/252", "-method", "corrected", file}, []string{"rate", "Corrected fit of 500 rows", "kappa"}},
+	} {
+		var out strings.Builder
+		if err := run(t.Context(), c.args, &out); err != nil {
+			t.Fatal(err)
+		}
+		for _, want := range c.want {
+			if !strings.Contains(out.String(), want) {
+				t.Errorf("%q prints no %q:\n%s", c.args, want, &out)
+			}
+		}
+	}
+}

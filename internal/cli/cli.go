@@ -1,0 +1,91 @@
+// Package cli holds the flags that the example programs share.
+package cli
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/ergodrift/drift/series"
+)
+
+// FileFlags defines the flags that say how to read a file. The options are
+// filled in when the flags are parsed.
+func FileFlags(flags *flag.FlagSet) *series.Options {
+	o := new(series.Options)
+	flags.Func("column", "`name` or number of the column to fit; repeat it for several", appendTo(&o.Y))
+	flags.Func("step", "`time` between rows, such as 1/252 for trading days in years (Options.Step)", setNumber(&o.Step))
+	flags.Func("unit", "use the file's dates, counted in this `unit`: year, day, 1h, 1s (Options.Unit)", setDuration(&o.Unit))
+	flags.Func("axis-unit", "use the file's numeric time axis, divided by this `number` (Options.AxisUnit)", setNumber(&o.AxisUnit))
+	flags.Func("max-gap", "start a new segment after a gap longer than this `duration` (Options.MaxGap)", setDuration(&o.MaxGap))
+	flags.Func("time", "`name` or number of the time column (Options.Time)", appendTo(&o.Time))
+	flags.Func("missing", "a further `mark` of a missing value (Options.Missing)", appendTo(&o.Missing))
+	flags.Func("dates", "`order` of a date such as 01/02/03: dmy, mdy or ymd (Options.DateOrder)",
+		choose(&o.DateOrder, map[string]series.DateOrder{"dmy": series.DayFirst, "mdy": series.MonthFirst, "ymd": series.YearFirst}))
+	flags.Func("decimal", "the decimal `mark`: . or , (Options.Decimal)", choose(&o.Decimal, map[string]rune{".": '.', ",": ','}))
+	flags.BoolVar(&o.Backwards, "backwards", false, "the numeric time axis counts backwards, as an age does")
+	flags.BoolVar(&o.Log, "log", false, "fit the logarithm of the values")
+	return o
+}
+
+// Open opens the one file that follows the flags. It returns nil when there is
+// neither a file nor a column, so that the program may simulate instead.
+func Open(flags *flag.FlagSet, o *series.Options) (*os.File, error) {
+	switch {
+	case flags.NArg() == 0 && o.Y == nil:
+		return nil, nil
+	case flags.NArg() != 1:
+		return nil, fmt.Errorf("give one file, after the flags; got %q", flags.Args())
+	case o.Y == nil:
+		return nil, errors.New("choose a column with -column NAME")
+	}
+	return os.Open(flags.Arg(0))
+}
+
+func appendTo(list *[]string) func(string) error {
+	return func(text string) error {
+		*list = append(*list, text)
+		return nil
+	}
+}
+
+func choose[T comparable](dst *T, choices map[string]T) func(string) error {
+	return func(text string) error {
+		choice, ok := choices[text]
+		if !ok {
+			return errors.New("not one of the choices")
+		}
+		*dst = choice
+		return nil
+	}
+}
+
+// setNumber reads a positive number or fraction.
+func setNumber(dst *float64) func(string) error {
+	return func(text string) error {
+		top, bottom, fraction := strings.Cut(text, "/")
+		if !fraction {
+			bottom = "1"
+		}
+		a, errTop := strconv.ParseFloat(strings.TrimSpace(top), 64)
+		b, errBottom := strconv.ParseFloat(strings.TrimSpace(bottom), 64)
+		if *dst = a / b; errTop != nil || errBottom != nil || !(*dst > 0) || math.IsInf(*dst, 0) {
+			return errors.New("want a positive number or fraction, such as 0.5 or 1/252")
+		}
+		return nil
+	}
+}
+
+func setDuration(dst *time.Duration) func(string) error {
+	return func(text string) (err error) {
+		if choose(dst, map[string]time.Duration{"year": series.Year, "day": series.Day})(text) != nil {
+			*dst, err = time.ParseDuration(text)
+		}
+		return err
+	}
+}

@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"flag"
+	"io"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ergodrift/drift/series"
+)
+
+func parse(line string) (*flag.FlagSet, *series.Options, error) {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	o := FileFlags(flags)
+	return flags, o, flags.Parse(strings.Fields(line))
+}
+
+func TestFileFlags(t *testing.T) {
+	_, got, err := parse("-column a -column 3 -step 1/252 -unit year -max-gap 90m -dates dmy -decimal , -log")
+	want := &series.Options{
+		Y: []string{"a", "3"}, Step: 1.0 / 252, Unit: series.Year, MaxGap: 90 * time.Minute,
+		DateOrder: series.DayFirst, Decimal: ',', Log: true,
+	}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+	for _, line := range []string{"-step 1/0", "-step -1", "-step daily", "-step 0/0", "-unit fortnight", "-dates dym"} {
+		if _, _, err := parse(line); err == nil {
+			t.Errorf("%q is accepted", line)
+		}
+	}
+}
+
+func TestOpenNeedsBothAColumnAndAFile(t *testing.T) {
+	for line, ok := range map[string]bool{"": true, "-column a": false, "cli.go": false, "cli.go -column a": false, "-column a cli.go": true} {
+		flags, o, _ := parse(line)
+		file, err := Open(flags, o)
+		if (err == nil) != ok || (file != nil) != (ok && line != "") {
+			t.Errorf("%q gives %v, %v", line, file, err)
+		}
+		file.Close()
+	}
+}
