@@ -14,8 +14,9 @@
 //
 // The time between two observations is cut into substeps of length δ. Over
 // each, V is held at its starting value, as Itô's integral requires, and ψ is
-// averaged over the two ends (Heun's scheme). A rate of mean reversion κ is
-// then off by a share (κδ)²/6, where Euler's scheme would be off by κδ/2 and
-// make an estimator look biased. A grid that is far too coarse for the drift
-// is an error.
+// averaged over the two ends. Both are evaluated once a substep, at the end
+// that Euler's step predicts. A rate of mean reversion κ is then off by a share
+// under (κδ)², where Euler's scheme would be off by κδ/2 and make an estimator
+// look biased. A path of 500 substeps or more is refused if they are far too
+// long for its drift, which for mean reversion means κδ over 0.15.
 package sim

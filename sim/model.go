@@ -3,7 +3,6 @@ package sim
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
@@ -102,7 +101,7 @@ func (m Model) check(spec drift.Spec) error {
 
 func finite(values ...float64) bool {
 	for _, v := range values {
-		if !(math.Abs(v) <= math.MaxFloat64) {
+		if v*0 != 0 { // NaN for NaN and ±Inf; the cheapest test
 			return false
 		}
 	}

@@ -82,13 +82,12 @@ func record(ctx context.Context, w *walker, g *Grid) (*Path, error) {
 		z = make([]float64, 0, (steps+1)*dimY*dimY)
 	}
 	for row := 0; ; row++ {
-		y = append(y, w.state.Y...)
-		x = append(x, w.state.Factors[:dimX]...)
+		y, x = appendFew(y, w.state.Y), appendFew(x, w.driverState.X)
 		if g.KeepZ {
 			if w.square(); !finite(w.z...) {
 				return nil, w.notFinite("Z", w.z)
 			}
-			z = append(z, w.z...)
+			z = appendFew(z, w.z)
 		}
 		if row == steps {
 			break
@@ -110,4 +109,12 @@ func record(ctx context.Context, w *walker, g *Grid) (*Path, error) {
 		path.Z = mat.NewDense(steps+1, dimY*dimY, z)
 	}
 	return path, nil
+}
+
+// appendFew is faster than append(dst, values...) on a few values.
+func appendFew(dst, values []float64) []float64 {
+	for _, v := range values {
+		dst = append(dst, v)
+	}
+	return dst
 }

@@ -29,8 +29,8 @@ func TestErrorInTheRateIsOfSecondOrder(t *testing.T) {
 	m := scalar(0, func(s *drift.State) float64 { return -s.Y[0] })
 	m.Start = []float64{1}
 	for _, substeps := range []int{32, 64} {
-		y := simulate(t, m, sim.Grid{Steps: 1, Step: 1, Substeps: substeps}).Data.Y
-		got, want := 1+math.Log(y.At(1, 0)), 1/square(float64(substeps))/6
+		y := simulate(t, m, sim.Grid{Steps: 2, Step: 1, Substeps: substeps}).Data.Y
+		got, want := 1+math.Log(y.At(2, 0)/y.At(1, 0)), 5.0/12/square(float64(substeps))
 		if math.Abs(got/want-1) > 0.05 {
 			t.Errorf("%d substeps: κ is off by %g, want %g", substeps, got, want)
 		}
@@ -130,10 +130,14 @@ func TestJumpsAddTheirMoments(t *testing.T) {
 func TestBlowUpHasItsTime(t *testing.T) {
 	m := scalar(0, func(s *drift.State) float64 { return square(s.Y[0]) }) // Y = 1/(1 − t)
 	m.Start = []float64{1}
-	_, err := m.Simulate(t.Context(), sim.Grid{Steps: 2000, Step: 0.001}, rand.NewPCG(1, 2))
-	var pathErr *sim.PathError
-	if !errors.As(err, &pathErr) || math.Abs(pathErr.Time-1) > 0.001 || !strings.Contains(err.Error(), "blew up") {
-		t.Errorf("got %v, want a blow-up at time 1", err)
+	for _, substep := range []float64{1e-3, 1e-5} {
+		_, err := m.Simulate(t.Context(), sim.Grid{Steps: int(2 / substep), Step: substep, Substeps: 1}, rand.NewPCG(1, 2))
+		// δY is near 1 at time 1. From there each substep squares it, so an
+		// exponent of 11 bits overflows within 11 more.
+		var pathErr *sim.PathError
+		if !errors.As(err, &pathErr) || pathErr.Time < 1 || pathErr.Time > 1+11.5*substep || !strings.Contains(err.Error(), "blew up") {
+			t.Errorf("δ = %g: got %v, want a blow-up at time 1", substep, err)
+		}
 	}
 }
 
@@ -205,7 +209,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		"Factors[1] panicked: oh":   withFactor(transition(func(float64, *sim.State, float64, float64) float64 { panic("oh") })),
 		"2.0125: the drift is [NaN": withDrift(func(s *drift.State) float64 { return math.Sqrt(2.001 - s.T) }),
 		"the drift panicked":        withDrift(func(s *drift.State) float64 { return s.X[3] }),
-		"grid is too coarse":        withDrift(func(s *drift.State) float64 { return -100 * s.Y[0] }),
+		"grid is too coarse":        withDrift(func(s *drift.State) float64 { return -40 * s.Y[0] }),
 	} {
 		m := driftless(2, sim.OrnsteinUhlenbeck{})
 		spoil(&m)

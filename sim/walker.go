@@ -38,10 +38,15 @@ type walker struct {
 	squaredV    []float64 // the V that z was made from
 	loadedV     []float64 // V L, where L Lᵀ is the correlation of W
 
-	increments, factors, jumps, endPsi []float64
+	increments, factors, jumps []float64
 
-	substeps         int64
-	moves, revisions []float64 // sums of squares, for checkResolution
+	substeps    uint64
+	coordinates []coordinate
+}
+
+type coordinate struct {
+	startPsi         float64
+	moves, revisions float64 // sums of squares, for checkResolution
 }
 
 func newWalker(m Model, spec drift.Spec, start float64, rng *rand.Rand) (*walker, error) {
@@ -53,7 +58,7 @@ func newWalker(m Model, spec drift.Spec, start float64, rng *rand.Rand) (*walker
 	// One block with a cache line spare at each end, so that walkers on
 	// different cores do not write to the same line.
 	const line = 8
-	block := make([]float64, 2*line+dim*(6+dim+2*noises+len(source.normals))+noises+3*factors)[line:]
+	block := make([]float64, 2*line+dim*(3+dim+2*noises+len(source.normals))+noises+3*factors)[line:]
 	take := func(n int) (s []float64) {
 		s, block = block[:n:n], block[n:]
 		return s
@@ -63,8 +68,8 @@ func newWalker(m Model, spec drift.Spec, start float64, rng *rand.Rand) (*walker
 		state: State{T: start, Y: take(dim), Factors: take(factors)},
 		v:     take(dim * noises), z: take(dim * dim), psi: take(dim),
 		squaredV: take(dim * noises), loadedV: take(dim * len(source.normals)),
-		increments: take(noises + factors), factors: take(factors), jumps: take(dim), endPsi: take(dim),
-		moves: take(dim), revisions: take(dim),
+		increments: take(noises + factors), factors: take(factors), jumps: take(dim),
+		coordinates: make([]coordinate, dim, dim+line),
 	}
 	copy(w.state.Y, m.Start)
 	w.vMatrix = mat.NewDense(dim, noises, w.v)
@@ -91,7 +96,7 @@ func (w *walker) begin() error {
 		w.state.Factors[i] = start
 		w.next = append(w.next, next)
 	}
-	return w.evaluate(w.psi, true)
+	return w.evaluate()
 }
 
 // advance takes count substeps of length dt, the last of which ends at end.
@@ -108,9 +113,13 @@ func (w *walker) advance(ctx context.Context, count int, dt, end float64) error 
 			return err
 		}
 		w.state.T = end - float64(left)*dt
-		if err := w.correct(dt); err != nil {
+		if err := w.evaluate(); err != nil {
 			return err
 		}
+		w.correct(dt)
+	}
+	if !finite(w.state.Y...) {
+		return w.notFinite("Y", w.state.Y)
 	}
 	return nil
 }
@@ -120,8 +129,8 @@ func (w *walker) predict(dt float64) error {
 	s := &w.state
 	for i, next := range w.next {
 		w.running = inFactor + i
-		w.factors[i] = next(s.Factors[i], s, dt, w.increments[w.noises+i])
-		if !finite(w.factors[i]) {
+		x := next(s.Factors[i], s, dt, w.increments[w.noises+i])
+		if w.factors[i] = x; x*0 != 0 {
 			return w.notFinite(w.callee(), w.factors[i:i+1])
 		}
 	}
@@ -133,54 +142,56 @@ func (w *walker) predict(dt float64) error {
 			return w.notFinite(w.callee(), w.jumps)
 		}
 	}
-	for i, f := range w.factors {
-		s.Factors[i] = f
+	for i, x := range w.factors {
+		s.Factors[i] = x
 	}
-	for i := range s.Y {
-		move := w.psi[i]*dt + dot(w.v[i*w.noises:(i+1)*w.noises], w.increments) + w.jumps[i]
-		s.Y[i] += move
-		w.moves[i] += move * move
+	y, v, dW := s.Y, w.v, w.increments[:w.noises]
+	for i, psi := range w.psi {
+		move := psi*dt + w.jumps[i]
+		for j, shock := range dW {
+			move += v[j] * shock
+			v[j] = 0 // for the next call of Volatility; cheaper here than clear
+		}
+		v = v[len(dW):]
+		y[i] += move
+		c := &w.coordinates[i]
+		c.startPsi = psi
+		c.moves += move * move
+	}
+	return nil
+}
+
+// evaluate computes V and ψ at the state.
+func (w *walker) evaluate() error {
+	if !finite(w.state.Y...) {
+		return w.notFinite("Y", w.state.Y)
+	}
+	w.running = inVolatility
+	w.model.Volatility(w.vMatrix, &w.state)
+	if !finite(w.v...) {
+		return w.notFinite(w.callee(), w.v)
+	}
+	if !w.spec.IgnoresZ {
+		w.square()
+	}
+	w.running = inDrift
+	w.driverState.T = w.state.T
+	w.model.Driver.Drift(w.psi, &w.driverState, w.model.Theta)
+	if !finite(w.psi...) {
+		return w.notFinite(w.callee(), w.psi)
 	}
 	return nil
 }
 
 // correct replaces the drift at the start of the substep by its mean over the
-// two ends, and evaluates the model at the point that this gives.
-func (w *walker) correct(dt float64) error {
-	if err := w.evaluate(w.endPsi, !w.spec.IgnoresZ); err != nil {
-		return err
-	}
-	for i := range w.state.Y {
-		revision := (w.endPsi[i] - w.psi[i]) * dt
+// two ends. That moves Y by order dt^1.5, too little to evaluate the model again.
+func (w *walker) correct(dt float64) {
+	for i, psi := range w.psi {
+		c := &w.coordinates[i]
+		revision := (psi - c.startPsi) * dt
 		w.state.Y[i] += revision / 2
-		w.revisions[i] += revision * revision
+		c.revisions += revision * revision
 	}
-	return w.evaluate(w.psi, true)
-}
-
-// evaluate writes ψ at the state into psi, after V if that is asked for.
-func (w *walker) evaluate(psi []float64, withV bool) error {
-	if !finite(w.state.Y...) {
-		return w.notFinite("Y", w.state.Y)
-	}
-	if withV {
-		w.running = inVolatility
-		clear(w.v)
-		w.model.Volatility(w.vMatrix, &w.state)
-		if !finite(w.v...) {
-			return w.notFinite(w.callee(), w.v)
-		}
-		if !w.spec.IgnoresZ {
-			w.square()
-		}
-	}
-	w.running = inDrift
-	w.driverState.T = w.state.T
-	w.model.Driver.Drift(psi, &w.driverState, w.model.Theta)
-	if !finite(psi...) {
-		return w.notFinite(w.callee(), psi)
-	}
-	return nil
 }
 
 // square brings z up to date with v.
@@ -188,7 +199,9 @@ func (w *walker) square() {
 	if slices.Equal(w.v, w.squaredV) {
 		return
 	}
-	copy(w.squaredV, w.v)
+	for i, v := range w.v {
+		w.squaredV[i] = v
+	}
 	dim, root, cols := w.spec.DimY, w.v, w.noises
 	if w.noise.loadings != nil {
 		root, cols = w.loadedV, len(w.noise.normals)
@@ -213,12 +226,12 @@ func (w *walker) square() {
 // checkResolution refuses a path whose substeps were too long for its drift.
 // For ψ = −κy the ratio below is κδ, and at the limit κ is off by 1%.
 func (w *walker) checkResolution() error {
-	const limit, enough = 0.25, 200 // on fewer substeps the ratio is noise
+	const limit, enough = 0.15, 500 // on fewer substeps the ratio is noise
 	if w.substeps < enough {
 		return nil
 	}
-	for i, moves := range w.moves {
-		if ratio := math.Sqrt(w.revisions[i] / moves); ratio > limit {
+	for i, c := range w.coordinates {
+		if ratio := math.Sqrt(c.revisions / c.moves); ratio > limit {
 			return fmt.Errorf("sim: the grid is too coarse: the change of the drift within a substep is worth %.0f%% of the move of Y[%d], and the limit is %.0f%%; raise Grid.Substeps", 100*ratio, i, 100*limit)
 		}
 	}
