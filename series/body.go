@@ -86,12 +86,15 @@ func (b *body) next() (bool, error) {
 // isPlainRow is a quick test that nearly every row passes.
 func (b *body) isPlainRow() bool {
 	r, l := &b.record, b.layout
-	return len(r.cells) == l.width && !r.comment && !r.openQuote && b.text.Count == 0 && l.width > 1 &&
-		(l.width <= l.maxWidth || r.cells[l.width-1] == "") && startsLikeNumber(b.cells[0]) &&
-		startsLikeNumber(b.cells[len(b.cells)-1]) && startsLikeNumber(r.cells[l.key]) && !b.mayRepeatHeader()
+	if len(r.cells) != l.width || r.comment || r.openQuote || b.afterBlank || b.text.Count > 0 {
+		return false
+	}
+	lead := b.cells[0]
+	if l.axis.form == noTimes {
+		lead = r.cells[0]
+	}
+	return startsLikeNumber(lead) && startsLikeNumber(b.cells[len(b.cells)-1]) && (l.width <= l.maxWidth || r.cells[l.width-1] == "")
 }
-
-func (b *body) mayRepeatHeader() bool { return b.afterBlank && b.above[trim(b.record.text)] }
 
 // examine reports whether the current record is a row, and accounts for it if not.
 func (b *body) examine() (bool, error) {
@@ -124,7 +127,7 @@ func (b *body) isRow() bool {
 	if len(times) > 0 {
 		if _, ok := l.axis.parseAnyhow(times); ok {
 			// A note may start with a date or a number.
-			prose := l.sep == spaces && len(r.cells) != l.width || b.text.Count > 0 || b.afterBlank && r.filled() == 1
+			prose := b.isPhrase() || b.text.Count > 0 || b.afterBlank && r.filled() == 1
 			return hasNumber || !prose || slices.ContainsFunc(values, startsLikeNumber)
 		}
 		damaged := startsLikeNumber(times[0]) || b.missing.hasWord(times[0]) && b.text.Count == 0
@@ -132,10 +135,10 @@ func (b *body) isRow() bool {
 	}
 	key := r.cell(l.key)
 	switch {
-	case summaryNames[bareName(r.cells[0])] && !slices.Contains(l.values, 0):
+	case summaryNames[strings.ToLower(strings.TrimSuffix(r.cells[0], ":"))] && !slices.Contains(l.values, 0):
 		return false
 	case isNumber(key):
-		return hasNumber || l.sep != spaces || len(r.cells) == l.width
+		return hasNumber || !b.isPhrase()
 	case b.above[trim(r.text)]:
 		return false
 	case b.missing.hasWord(key):
@@ -148,6 +151,13 @@ func (b *body) isRow() bool {
 		return false
 	}
 	return slices.ContainsFunc(r.cells, isNumber) || slices.Contains(l.values, l.key) && !strings.ContainsAny(key, " :`")
+}
+
+// isPhrase reports whether spaces cut the current record into words, not into a row.
+func (b *body) isPhrase() bool {
+	cells := b.record.cells
+	n := len(cells)
+	return b.layout.sep == spaces && n != b.layout.width && (n == 1 || !isNumber(cells[n-1]))
 }
 
 func (b *body) addText() {

@@ -21,6 +21,10 @@ func (f *timeFinder) candidates() []timeAxis {
 		one, name := []int{column}, f.header.name(column)
 		switch kind := f.kind(column); {
 		case len(f.cells(column)) == 0:
+		case f.holdsQuarters(column):
+			written = append(written, timeAxis{form: yearQuarters, columns: one})
+		case kind == textCell && strings.IndexByte(f.cells(column)[0], ':') == 4:
+			written = append(written, timeAxis{form: yearMonths, columns: one})
 		case kind == dateCell:
 			written = append(written, f.withClock(column)...)
 		case kind == clockCell:
@@ -74,6 +78,15 @@ func (f *timeFinder) cells(column int) []string {
 func (f *timeFinder) every(column int, test func(string) bool) bool {
 	cells := f.cells(column)
 	return len(cells) > 0 && !slices.ContainsFunc(cells, func(s string) bool { return !test(s) })
+}
+
+// holdsQuarters reports whether a column of cells such as 2020:1 turns the year after the fourth.
+func (f *timeFinder) holdsQuarters(column int) bool {
+	cells := f.cells(column)
+	return f.every(column, func(s string) bool {
+		_, ok := parseYearQuarter(s)
+		return ok
+	}) && cells[0][:4] != cells[len(cells)-1][:4] && slices.ContainsFunc(cells, func(s string) bool { return s[5] == '4' })
 }
 
 // withClock returns the axes that start with a column of dates.

@@ -228,8 +228,10 @@ func (l *layout) findDecimal() {
 // row whose cells have shifted into it is caught.
 func (l *layout) findMaxWidth() {
 	l.maxWidth = l.header.width
-	if last := l.maxWidth - 1; len(l.header.rows) > 0 && l.header.name(last) == "" &&
-		!slices.Contains(l.values, last) && (last >= l.width || l.kinds[last] == missingCell) && l.sep == ',' {
+	last := l.maxWidth - 1
+	fillsLast := func(r *sampleRecord) bool { return len(r.cells) == l.width && r.cell(last) != "" }
+	if l.sep == ',' && len(l.header.rows) > 0 && l.header.name(last) == "" &&
+		!slices.Contains(l.values, last) && !slices.ContainsFunc(l.rows, fillsLast) {
 		l.maxWidth--
 	}
 }

@@ -14,7 +14,8 @@ const (
 	plainNumbers           // in the file's own unit
 	dates                  // a date, then any further columns for the time of day
 	spreadDates            // a date with spaces in it, cut into several cells
-	yearMonths             // 202001 or 2020.01
+	yearMonths             // 202001, 2020.01 or 2020:01
+	yearQuarters           // 2020:1, 2020-1 or 2020.1
 	calendarParts          // a column each for year, month and so on
 	epochCounts            // since 1970
 	clockTimes             // with no date
@@ -49,6 +50,8 @@ func (a *timeAxis) parse(cells []string, order DateOrder, decimal byte) (d date,
 		return parseDate(strings.Join(cells, " "), order)
 	case yearMonths:
 		d.instant, ok = parseYearMonth(cells[0])
+	case yearQuarters:
+		d.instant, ok = parseYearQuarter(cells[0])
 	case calendarParts:
 		return parseParts(cells, a.parts)
 	case epochCounts:
@@ -79,6 +82,9 @@ func parseYearMonth(s string) (instant, bool) {
 		return instant{}, false
 	}
 	month := s[4:]
+	if month[0] == ':' {
+		return civil(atoi(s[:4]), atoi(month[1:]), 1)
+	}
 	if month[0] == '.' || month[0] == ',' {
 		if month = month[1:]; month == "1" {
 			month = "10" // a spreadsheet drops the zero of 2020.10
@@ -86,6 +92,13 @@ func parseYearMonth(s string) (instant, bool) {
 	}
 	t, ok := civil(atoi(s[:4]), atoi(month), 1)
 	return t, ok && len(month) == 2
+}
+
+func parseYearQuarter(s string) (instant, bool) {
+	if len(s) != 6 || isDigit(s[4]) || !isModernYear(atoi(s[:4])) {
+		return instant{}, false
+	}
+	return periodStart(atoi(s[:4]), 'q', atoi(s[5:]))
 }
 
 func parseParts(cells []string, parts []calendarPart) (d date, ok bool) {
@@ -168,6 +181,8 @@ func (a *timeAxis) describe(order DateOrder) string {
 		return "dates" + map[DateOrder]string{DayFirst: ", day first", MonthFirst: ", month first", YearFirst: ", year first"}[order]
 	case yearMonths:
 		return "years and months"
+	case yearQuarters:
+		return "years and quarters"
 	case calendarParts:
 		return "dates in parts"
 	case epochCounts:
