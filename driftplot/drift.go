@@ -1,0 +1,182 @@
+package driftplot
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/plot"
+
+	"github.com/ergodrift/drift"
+)
+
+// Drift draws the fitted drift and its confidence band over the data: the mean
+// of ΔY/Δt in bins of Y, or of [Options].Against. Points that stray from the
+// curve by more than their bars show a drift of the wrong shape.
+//
+// Steps are weighted by their length over their variance. The curve is the
+// same weighted mean of ψ at the start of the same steps, so the two compare
+// also where ψ depends on more than the horizontal axis. On coarse steps the
+// points are flatter than the curve: under mean reversion by a share of κh/2.
+func Drift(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Result, o *Options) (*plot.Plot, error) {
+	return picture((*fit).drift).of(ctx, d, data, res, o)
+}
+
+func (f *fit) drift(ctx context.Context) (*plot.Plot, error) {
+	observed, fitted, err := f.binnedDrift(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p := newPlot("Fitted drift of "+f.Name, f.againstLabel(), "drift, per unit of time")
+	curve, confidence, points := line(values(fitted), orange, 1.5), band(paleOrange, fitted), dots(values(observed), ink, 2)
+	p.Add(confidence, curve)
+	addBars(p, observed, ink, 0.5)
+	p.Add(points)
+	p.Legend.Add(f.result.Method.String()+" fit, 95% band", confidence, curve)
+	p.Legend.Add("binned increments, 95% bar", points)
+	pad(&p.X, &p.Y)
+	return p, nil
+}
+
+func (f *fit) againstLabel() string { return cmp.Or(f.AgainstLabel, f.Name) }
+
+// bin holds sums over steps, each weighted by w = Δt/Z.
+type bin struct {
+	weight, x, slope, psi float64
+	gradient              []float64 // of ψ in θ
+	// Of w², w²·slope and (w·slope)², for the robust error of the mean slope.
+	squares [3]float64
+}
+
+func (b *bin) add(w, x, slope, psi float64, gradient []float64) {
+	b.weight += w
+	b.x += w * x
+	b.slope += w * slope
+	b.psi += w * psi
+	floats.AddScaled(b.gradient, w, gradient)
+	b.squares[0] += w * w
+	b.squares[1] += w * w * slope
+	b.squares[2] += w * w * slope * slope
+}
+
+func (b *bin) means(cov mat.Symmetric) (observed, fitted interval) {
+	x, slope := b.x/b.weight, b.slope/b.weight
+	scatter := b.squares[2] - 2*slope*b.squares[1] + slope*slope*b.squares[0]
+	gradient := mat.NewVecDense(len(b.gradient), b.gradient)
+	return around(x, slope, math.Sqrt(max(scatter, 0))/b.weight),
+		around(x, b.psi/b.weight, math.Sqrt(max(mat.Inner(gradient, cov, gradient), 0))/b.weight)
+}
+
+// binnedDrift returns the mean of ΔY/Δt and of ψ in each bin.
+func (f *fit) binnedDrift(ctx context.Context) (observed, fitted []interval, err error) {
+	x, err := f.abscissas(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	edges := binEdges(x)
+	if len(edges) == 0 {
+		return nil, nil, fmt.Errorf("driftplot: %s has too few different values in %d steps to fill two bins", f.againstLabel(), len(x))
+	}
+	theta, dim := f.result.Theta, f.driver.Spec().DimY
+	bins := make([]bin, len(edges)+1)
+	for i := range bins {
+		bins[i].gradient = make([]float64, len(theta))
+	}
+	psi, jacobian := make([]float64, dim), mat.NewDense(dim, len(theta), nil)
+	err = f.eachState(ctx, "the driver", func(i, row int, s *drift.State) {
+		jacobian.Zero()
+		f.driver.Drift(psi, s, theta)
+		f.driver.Jacobian(jacobian, s, theta)
+		h, volatility := f.stepLength(row), f.steps.Volatility.At(i, f.Column)
+		bins[sort.SearchFloat64s(edges, x[i])].add(h/(volatility*volatility),
+			x[i], (f.y(row+1)-f.y(row))/h, psi[f.Column], jacobian.RawRowView(f.Column))
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, b := range bins {
+		o, m := b.means(f.result.RobustCov)
+		if !finite(o.upper - o.lower + m.upper - m.lower) {
+			return nil, nil, fmt.Errorf("driftplot: the drift or its error is not finite near %s = %g", f.againstLabel(), o.x)
+		}
+		observed, fitted = append(observed, o), append(fitted, m)
+	}
+	return observed, fitted, nil
+}
+
+// abscissas returns the place of each used step on the horizontal axis.
+func (f *fit) abscissas(ctx context.Context) ([]float64, error) {
+	x := make([]float64, len(f.steps.Rows))
+	if f.Against == nil {
+		for i, row := range f.steps.Rows {
+			x[i] = f.y(row)
+		}
+		return x, nil
+	}
+	if err := f.eachState(ctx, "Options.Against", func(i, _ int, s *drift.State) { x[i] = f.Against(s) }); err != nil {
+		return nil, err
+	}
+	for i, v := range x {
+		if !finite(v) {
+			return nil, fmt.Errorf("driftplot: Options.Against is %g at row %d", v, f.steps.Rows[i])
+		}
+	}
+	return x, nil
+}
+
+// eachState calls visit with the state at the start of each used step. A panic
+// in it is laid to culprit.
+func (f *fit) eachState(ctx context.Context, culprit string, visit func(i, row int, s *drift.State)) (err error) {
+	spec := f.driver.Spec()
+	s := &drift.State{X: make([]float64, spec.DimX), Y: make([]float64, spec.DimY)}
+	var i, row int
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("driftplot: %s panicked at row %d: %v", culprit, row, r)
+		}
+	}()
+	for i, row = range f.steps.Rows {
+		if i%4096 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		s.T = f.time(row)
+		for j := range s.X {
+			s.X[j] = f.data.X.At(row, j)
+		}
+		for j := range s.Y {
+			s.Y[j] = f.data.Y.At(row, j)
+		}
+		if !spec.IgnoresZ || f.Against != nil {
+			s.Z = f.steps.Z(i)
+		}
+		visit(i, row, s)
+	}
+	return nil
+}
+
+// binEdges returns the greatest value of each bin but the last. A bin ends when
+// it has its share of the values, or its share of their range and enough values
+// for a mean. Equal counts alone would leave the thin parts unresolved, such as
+// the barrier between two wells.
+func binEdges(x []float64) (edges []float64) {
+	const parts = 12
+	sorted := slices.Sorted(slices.Values(x))
+	n := len(sorted)
+	enough := max(n/100, min(30, n/2))
+	full, wide := max(n/parts, enough), (sorted[n-1-n/100]-sorted[n/100])/parts
+	start := 0
+	for i := 1; i <= n-enough; i++ {
+		count := i - start
+		if sorted[i] > sorted[i-1] && (count >= full || count >= enough && sorted[i]-sorted[start] >= wide) {
+			edges, start = append(edges, sorted[i-1]), i
+		}
+	}
+	return edges
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -1,0 +1,137 @@
+package driftplot
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ergodrift/drift"
+)
+
+// Page holds every picture of a fit. Restyle them before drawing it, or set one
+// to nil to leave its place empty.
+type Page struct {
+	// Title is written at the top, and is wrapped to the width of the page. It
+	// starts as the estimates, their robust errors and the count of warnings.
+	Title string
+
+	Series                     *plot.Plot // the first row
+	Drift, BlockSize           *plot.Plot // the second
+	Quantiles, Autocorrelation *plot.Plot // the third
+}
+
+// NewPage draws all the pictures of a fit. They read well at 24 by 24 cm.
+func NewPage(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Result, o *Options) (*Page, error) {
+	f, err := newFit(ctx, d, data, res, o)
+	if err != nil {
+		return nil, err
+	}
+	page := &Page{Title: title(res)}
+	for _, panel := range []struct {
+		dst  **plot.Plot
+		draw picture
+	}{
+		{&page.Series, (*fit).series},
+		{&page.Drift, (*fit).drift},
+		{&page.BlockSize, (*fit).blockSize},
+		{&page.Quantiles, (*fit).quantiles},
+		{&page.Autocorrelation, (*fit).autocorrelation},
+	} {
+		if *panel.dst, err = panel.draw(f, ctx); err != nil {
+			return nil, err
+		}
+	}
+	return page, nil
+}
+
+func title(res *drift.Result) string {
+	// No-break spaces keep each estimate on one line.
+	parts := make([]string, len(res.Theta))
+	for i, name := range res.Params {
+		parts[i] = strings.ReplaceAll(name+" = "+withError(res.Theta[i], res.RobustStdErr[i]), " ", "\u00a0")
+	}
+	s := fmt.Sprintf("%v fit, ± one standard error: %s", res.Method, strings.Join(parts, ", "))
+	switch n := len(res.Warnings); {
+	case n == 1:
+		s += " (1\u00a0warning)"
+	case n > 1:
+		s += fmt.Sprintf(" (%d\u00a0warnings)", n)
+	}
+	return s
+}
+
+// withError formats an estimate down to the second digit of its error.
+func withError(value, stdErr float64) string {
+	switch {
+	case stdErr == 0:
+		return fmt.Sprintf("%g (fixed)", value)
+	case stdErr < 1e-6 || stdErr > 1e6:
+		return fmt.Sprintf("%.6g ± %.2g", value, stdErr)
+	}
+	decimals := max(0, 1-int(math.Floor(math.Log10(stdErr))))
+	return fixed(value, decimals) + " ± " + fixed(stdErr, decimals)
+}
+
+// Draw draws the page on a canvas.
+func (p *Page) Draw(c draw.Canvas) {
+	const margin, gap = 10, 16
+	c.SetColor(paper)
+	c.Fill(c.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	if p.Title != "" {
+		style := text.Style{Color: ink, Font: sans(14), XAlign: draw.XCenter, YAlign: draw.YTop, Handler: plot.DefaultTextHandler}
+		lines := wrap(p.Title, style, c.Size().X)
+		c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y}, lines)
+		c.Max.Y -= style.Height(lines) + gap
+	}
+	rows := [][]*plot.Plot{{p.Series}, {p.Drift, p.BlockSize}, {p.Quantiles, p.Autocorrelation}}
+	for y, row := range rows {
+		tiles := draw.Tiles{Rows: len(rows), Cols: len(row), PadX: gap, PadY: gap}
+		for x, panel := range row {
+			if panel != nil {
+				panel.Draw(tiles.At(c, x, y))
+			}
+		}
+	}
+}
+
+// wrap breaks s at spaces into lines no wider than width.
+func wrap(s string, style text.Style, width vg.Length) string {
+	words := strings.Split(s, " ")
+	wrapped := words[0]
+	for _, word := range words[1:] {
+		separator := " "
+		if lastLine := wrapped[strings.LastIndex(wrapped, "\n")+1:]; style.Width(lastLine+" "+word) > width {
+			separator = "\n"
+		}
+		wrapped += separator + word
+	}
+	return wrapped
+}
+
+// Save writes the page to a file, in the format of its extension: .png, .svg,
+// .pdf, or another that [plot.Plot.Save] knows. Each side is 10 to 200 cm.
+func (p *Page) Save(width, height vg.Length, file string) error {
+	if !(min(width, height) >= 10*vg.Centimeter && max(width, height) <= 200*vg.Centimeter) {
+		return fmt.Errorf("driftplot: the page is %.3g by %.3g cm, want 10 to 200 cm a side, such as 24*vg.Centimeter", width/vg.Centimeter, height/vg.Centimeter)
+	}
+	c, err := draw.NewFormattedCanvas(width, height, strings.ToLower(strings.TrimPrefix(filepath.Ext(file), ".")))
+	if err != nil {
+		return fmt.Errorf("driftplot: %s: %w; want an extension among %v", file, err, draw.Formats())
+	}
+	p.Draw(draw.New(c))
+	var encoded bytes.Buffer
+	if _, err := c.WriteTo(&encoded); err != nil {
+		return fmt.Errorf("driftplot: %s: %w", file, err)
+	}
+	return os.WriteFile(file, encoded.Bytes(), 0o666)
+}
