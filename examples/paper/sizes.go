@@ -15,7 +15,7 @@ func fullSize(correctedUpTo int) map[string]study {
 		"table2":   table{"table2", &printedTable2, every(1e6, 1e7, 1e6), true},
 		"vasicek":  vasicek(500, correctedUpTo, slices.Concat(every(1e3, 9e3, 1e3), every(1e4, 9e4, 1e4), every(1e5, 5e5, 1e5))),
 		"heston":   heston(500, correctedUpTo, slices.Concat(every(1e4, 9e4, 2e4), every(1e5, 9e5, 2e5), every(1e6, 5e6, 1e6))),
-		"theorems": newTheorems(1000, []int{1e2, 1e3, 1e4, 1e5, 1e6}),
+		"theorems": newTheorems(1000, []int{1e2, 1e3, 1e4, 1e5, 3e5}),
 	}
 }
 
