@@ -21,9 +21,10 @@ type chunk struct {
 	floor     []float64 // variances that are rounding noise
 	restart   bool      // every earlier move has turned out to be rounding noise
 
-	// Corrected only. Both are indexed by row − from.
-	forecast [][]float64
-	states   []stepState
+	// Corrected only:
+	forecast [][]float64 // indexed by row − from
+	states   []stepState // likewise
+	outlier  outlier     // of the warm-up
 }
 
 // cursor is a position in a record, and what is remembered of the rows before it.

@@ -123,8 +123,15 @@ func (f *fit) confounded(free []int, inflation []float64) error {
 			names = append(names, strconv.Quote(f.spec.Params[j]))
 		}
 	}
-	return fail(ErrUnidentified, "the data cannot tell apart the effects of %s; fix one with equal bounds, or centre Y and X if they move little about a high level",
-		strings.Join(names, ", ")).atParam(f.spec.Params[free[floats.MaxIdx(inflation)]])
+	advice := "fix one with equal bounds, or centre Y and X if they move little about a high level"
+	switch {
+	case f.origin != nil:
+		advice = "with no reversion in some direction there is no mean; fit a − b·y, which needs none"
+	case !f.linear:
+		advice = "try another Start, " + advice
+	}
+	worst := f.spec.Params[free[floats.MaxIdx(inflation)]]
+	return fail(ErrUnidentified, "the data do not determine %s; %s", strings.Join(names, ", "), advice).atParam(worst)
 }
 
 // sandwich returns M⁻¹ (Σ s sᵀ) M⁻ᵀ over the free parameters, where s are the

@@ -58,7 +58,7 @@ func (f *fit) settle(ctx context.Context, p plan) (err error) {
 		terms += f.termsIn(end - 1 - from)
 		from = end
 	}
-	if !f.enough(terms) {
+	if terms < f.leastTerms() {
 		return f.tooFewRows(terms)
 	}
 	if f.method == Corrected && f.memory == 0 {

@@ -48,16 +48,20 @@ func (f *forecaster) clone() *forecaster {
 }
 
 // run fills in the forecast and the state of each step of the chunk.
-func (f *forecaster) run(ch *chunk, r *record, in *increments) error {
-	if ch.restart {
+func (f *forecaster) run(ch *chunk, r *record, in *increments, typical []float64) error {
+	if ch.outlier = (outlier{}); ch.restart {
 		*f = *newForecaster(len(f.still), int(f.memory))
 	}
 	for _, s := range ch.spans {
 		for row := s.from; row < s.to; row += in.capacity {
 			n, at := min(in.capacity, s.to-row), row-ch.from
 			products, states := in.products(r, row, n), ch.states[at:at+n]
+			cold := f.cold > 0
 			if err := f.classify(states, products, ch.floor); err != nil {
 				return err
+			}
+			if cold {
+				ch.outlier.inWarmUp(r.firstRow+row, states, products, typical)
 			}
 			f.scan(ch.forecast, at, products, states)
 		}

@@ -82,6 +82,7 @@ func (s *scanner) Work(worker, index int) error {
 	part, ch := slot.part, &w.chunk
 	slot.restart = ch.restart
 	part.reset(ch.firstTerm, ch.terms, max(s.level, runLevel(ch.firstTerm+ch.terms)))
+	part.tally.outlier = ch.outlier
 	term := ch.firstTerm
 	err := w.eachBatch(s.ctx, s.rec, &part.tally, func() error {
 		first := term
@@ -144,7 +145,7 @@ func (w *worker) claim(from *cursor, r *record, complete bool) bool {
 		if rows := min(w.m.chunkRows(), r.y.rows); len(ch.states) < rows {
 			ch.forecast, ch.states = kernel.Columns(len(w.lagged), rows), make([]stepState, rows)
 		}
-		w.failure = from.forecaster.run(ch, r, w.in)
+		w.failure = from.forecaster.run(ch, r, w.in, from.typical)
 	}
 	return true
 }

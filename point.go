@@ -137,7 +137,7 @@ func (p *point) equations(system []float64) newton.Equations {
 // checkCounts explains why a pass has used too few terms, if it has.
 func (f *fit) checkCounts(t *tally) error {
 	switch {
-	case f.enough(t.used):
+	case t.used >= f.leastTerms():
 		return nil
 	case t.skipped <= t.used:
 		return f.tooFewRows(t.used)
@@ -150,10 +150,8 @@ func (f *fit) checkCounts(t *tally) error {
 	return fail(ErrConstant, "%d of %d %s are skipped: a coordinate of Y hardly ever moves, or moves with the others", t.skipped, t.used+t.skipped, f.termName())
 }
 
-// enough reports whether so many terms leave residuals to take errors from.
-func (p *plan) enough(terms int) bool {
-	return terms >= 2 && terms > len(p.box.Free())/p.spec.DimY
-}
+// leastTerms returns the fewest terms that leave residuals to take errors from.
+func (p *plan) leastTerms() int { return max(2, len(p.box.Free())/p.spec.DimY+1) }
 
 func (f *fit) tooFewRows(terms int) error {
 	reason := fmt.Sprintf("blocks of %d steps lie inside segments, and the first of each only weighs the next", f.block)
@@ -163,7 +161,7 @@ func (f *fit) tooFewRows(terms int) error {
 			reason += fmt.Sprintf(", and blocks of %d steps lie inside segments", f.block)
 		}
 	}
-	return fail(ErrTooFewRows, "%d rows give %d usable %s for %d parameters: %s", f.rows, terms, f.termName(), len(f.box.Free()), reason)
+	return fail(ErrTooFewRows, "the usable %s of %d rows number %d, and %d are needed: %s", f.termName(), f.rows, terms, f.leastTerms(), reason)
 }
 
 func (p *plan) termName() string { return termName(p.method, p.block) }

@@ -93,7 +93,9 @@ const bendLimit = 0.5
 // with it as they are correlated. It returns how far ψ departs from its tangent,
 // relative to the tangent's own change, and +Inf if ψ is undefined there.
 func (f *fit) bendOver(res *Result, j int) (bend float64) {
-	if f.linear && f.transform == nil || f.size > maxOnePass {
+	// Between parameters that are known to a quarter of their size, a bend only
+	// curves the ridge, and their own intervals hold.
+	if f.linear && f.transform == nil || f.size > maxOnePass || 4*res.RobustStdErr[j] < math.Abs(res.Theta[j]) {
 		return 0
 	}
 	step, moved := make([]float64, len(res.Theta)), make([]float64, len(res.Theta))

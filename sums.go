@@ -42,7 +42,7 @@ func (s *sums) reset(firstTerm, terms, level int) {
 // add takes in sums whose terms are numbered from offset. Totals are compensated,
 // so that a long stream keeps its digits.
 func (s *sums) add(o *sums, offset int) {
-	if s.lost == nil {
+	if len(s.lost) == 0 {
 		s.lost = make([]float64, len(s.totals))
 	}
 	for k, v := range o.totals {

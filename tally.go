@@ -25,6 +25,18 @@ type outlier struct {
 	surprise float64
 }
 
+// inWarmUp looks at steps from row that have no weight of their own, yet stay
+// in every later forecast. It measures them against the typical moves.
+func (o *outlier) inWarmUp(row int, states []stepState, products [][]float64, typical []float64) {
+	for k, state := range states {
+		for j := 0; state == warming && j < len(typical); j++ {
+			if q := products[kernel.Pair(j, j)][k] / typical[j]; typical[j] > 0 && q > max(outlierExtreme, o.surprise) {
+				*o = outlier{row + k, q}
+			}
+		}
+	}
+}
+
 func (t *tally) use(terms int, duration float64) {
 	t.used += terms
 	t.span += duration

@@ -1,0 +1,141 @@
+package drift_test
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift"
+)
+
+// longPath is shared by the benchmarks. Each prefix of it is a valid series.
+var longPath = sync.OnceValue(func() []float64 { return revertingAt(100_000_000, 5, fineStep, 1) })
+
+const fineStep = 1e-5
+
+// pathData returns so many rows and columns, which together fill y.
+func pathData(rows, dim int) (data drift.Data, y []float64) {
+	y = longPath()[:rows*dim]
+	if dim > 1 {
+		y = mat.DenseCopyOf(mat.NewDense(dim, rows, y).T()).RawMatrix().Data
+	}
+	return drift.Data{Y: mat.NewDense(rows, dim, y), Step: fineStep}, y
+}
+
+func timed(f func()) float64 {
+	start := time.Now()
+	f()
+	return float64(time.Since(start))
+}
+
+func onThreads(threads int, f func()) float64 {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
+	return timed(f)
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+// againstSum alternates f with floats.Sum over y, on one thread, and reports the
+// median ratio of their times.
+func againstSum(b *testing.B, y []float64, rows int, f func()) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	b.ReportAllocs()
+	var ratios, times []float64
+	for b.Loop() {
+		sum, fit := timed(func() { floats.Sum(y) }), timed(f)
+		ratios, times = append(ratios, fit/sum), append(times, fit)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(ratios), "×Sum")
+	b.ReportMetric(median(times)/float64(rows), "ns/row")
+}
+
+func benchmarkMethods(b *testing.B, name string, d drift.Driver, rows int) {
+	for _, m := range methods {
+		b.Run(name+"/"+m.String(), func(b *testing.B) {
+			data, y := pathData(rows, d.Spec().DimY)
+			againstSum(b, y, rows, func() { estimate(b, d, data, drift.Settings{Method: m}) })
+		})
+	}
+}
+
+// line is ψ = a − b·y, a user's own driver.
+type line struct{}
+
+func (line) Spec() drift.Spec {
+	return drift.Spec{DimY: 1, Params: []string{"a", "b"}, Linear: true, IgnoresZ: true}
+}
+
+func (line) Drift(dst []float64, s *drift.State, theta []float64) {
+	dst[0] = theta[0] - theta[1]*s.Y[0]
+}
+
+func (line) Jacobian(dst *mat.Dense, s *drift.State, _ []float64) {
+	dst.Set(0, 0, 1)
+	dst.Set(0, 1, -s.Y[0])
+}
+
+func BenchmarkLong(b *testing.B) {
+	benchmarkMethods(b, "MeanReversion", drift.MeanReversion(), 50_000_000)
+	benchmarkMethods(b, "own", line{}, 50_000_000)
+}
+
+func BenchmarkThreads(b *testing.B) {
+	for name, d := range map[string]drift.Driver{"MeanReversion": drift.MeanReversion(), "own": line{}} {
+		b.Run(name, func(b *testing.B) {
+			data, _ := pathData(50_000_000, 1)
+			fit := func() { estimate(b, d, data, drift.Settings{Method: drift.Corrected}) }
+			var gains []float64
+			for b.Loop() {
+				gains = append(gains, onThreads(1, fit)/onThreads(2, fit))
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(median(gains), "×one-thread")
+		})
+	}
+}
+
+func BenchmarkRows(b *testing.B) {
+	for rows := 1000; rows <= 100_000_000; rows *= 10 {
+		benchmarkMethods(b, fmt.Sprint(rows), drift.MeanReversion(), rows)
+	}
+}
+
+func BenchmarkDimensions(b *testing.B) {
+	for _, dim := range []int{2, 5, 20} {
+		benchmarkMethods(b, fmt.Sprint("own/", dim), affine{dim}, 10_000_000/dim/dim*2)
+		benchmarkMethods(b, fmt.Sprint("VectorMeanReversion/", dim), drift.VectorMeanReversion(dim), 10_000_000/dim/dim*2)
+	}
+}
+
+func BenchmarkDrivers(b *testing.B) {
+	benchmarkMethods(b, "RootZ", drift.RootZ(), 5_000_000)
+	benchmarkMethods(b, "non-linear", opaque{drift.MeanReversion()}, 5_000_000)
+	spec := drift.Spec{DimY: 1, Params: []string{"kappa", "mu"}, IgnoresZ: true}
+	benchmarkMethods(b, "Func", drift.Func(spec, drift.MeanReversion().Drift), 5_000_000)
+}
+
+func BenchmarkStream(b *testing.B) {
+	const rows, piece = 50_000_000, 10_000
+	for _, m := range methods {
+		b.Run(m.String(), func(b *testing.B) {
+			_, y := pathData(rows, 1)
+			againstSum(b, y, rows, func() {
+				a := accumulator(b, drift.MeanReversion(), drift.Settings{Method: m, BlockSize: 84, Memory: 4096})
+				for part := range slices.Chunk(y, piece) {
+					add(b, a, drift.Data{Y: mat.NewVecDense(len(part), part), Step: fineStep})
+				}
+				result(b, a)
+			})
+		})
+	}
+}

@@ -1,0 +1,88 @@
+package drift
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"unicode/utf8"
+)
+
+// String returns the table of estimates, the counts and the warnings.
+func (r *Result) String() string {
+	if r == nil || r.check() != nil {
+		return "drift: not a fit"
+	}
+	var b strings.Builder
+	fmt.Fprintf(&b, "%v fit of %d rows", r.Method, r.Rows)
+	if r.Method == Blockwise || r.BlockSize > 1 {
+		fmt.Fprintf(&b, ", block size %d", r.BlockSize)
+	}
+	if r.Method == Corrected {
+		fmt.Fprintf(&b, ", memory %d", r.Memory)
+	}
+	fmt.Fprintf(&b, "\n%d %s used, %d skipped; time span %.6g; H_n = %.4f\n\n", r.Used, termName(r.Method, r.BlockSize), r.Skipped, r.Span, r.LogLik)
+
+	rows := [][]string{{"", "estimate", "std err", "robust err", "z", "p", "[95%", "interval]"}}
+	for i, name := range r.Params {
+		rows = append(rows, append([]string{name}, strings.Fields(r.row(i))...))
+	}
+	writeTable(&b, rows)
+	for _, w := range r.Warnings {
+		fmt.Fprintf(&b, "\n%s", wrap("warning: "+fmt.Sprint(w), 80))
+	}
+	return strings.TrimSuffix(b.String(), "\n")
+}
+
+// row returns the cells of parameter i, with enough digits to resolve its error.
+func (r *Result) row(i int) string {
+	theta, robust := r.Theta[i], r.RobustStdErr[i]
+	if r.StdErr[i] == 0 {
+		return fmt.Sprintf("%.8g fixed", theta)
+	}
+	digits, test := 5, "- -"
+	if z := theta / robust; finite(z) {
+		digits = min(max(digits, 3+int(math.Log10(max(math.Abs(z), 1)))), 16)
+		if test = fmt.Sprintf("%.2f %.4f", z, math.Erfc(math.Abs(z)/math.Sqrt2)); math.Abs(z) >= 1e5 {
+			test = fmt.Sprintf("%.2g 0.0000", z)
+		}
+	}
+	lo, hi := r.ConfInt(i, 0.95)
+	return fmt.Sprintf("%#.*g %#.4g %#.4g %s %#.*g %#.*g", digits, theta, r.StdErr[i], robust, test, digits, lo, digits, hi)
+}
+
+// writeTable aligns the first column left, and the others right.
+func writeTable(b *strings.Builder, rows [][]string) {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for j, cell := range row {
+			widths[j] = max(widths[j], utf8.RuneCountInString(cell))
+		}
+	}
+	for _, row := range rows {
+		fmt.Fprintf(b, "%-*s", widths[0], row[0])
+		for j, cell := range row[1:] {
+			fmt.Fprintf(b, "  %*s", widths[j+1], cell)
+		}
+		b.WriteByte('\n')
+	}
+}
+
+// wrap breaks text into lines, and indents all but the first.
+func wrap(text string, width int) string {
+	var b strings.Builder
+	used := 0
+	for word := range strings.FieldsSeq(text) {
+		length := utf8.RuneCountInString(word)
+		switch {
+		case used > 0 && used+1+length > width:
+			b.WriteString("\n  ")
+			used = 2
+		case used > 0:
+			b.WriteByte(' ')
+			used++
+		}
+		b.WriteString(word)
+		used += length
+	}
+	return b.String()
+}
