@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -27,39 +28,42 @@ func (h *heldRows) take(width int) (line int, cells []string) {
 	return line, cells
 }
 
-// plausibleOrders returns the date orders worth trying. Most dates with a
-// two-digit year last are also valid with it first, so the sample weighs that.
-func plausibleOrders(l *layout, given DateOrder) []DateOrder {
-	if given != DetectOrder {
+// possibleOrders returns the date orders to choose from.
+func possibleOrders(axis *timeAxis, given DateOrder) []DateOrder {
+	switch {
+	case given != DetectOrder:
 		return []DateOrder{given}
+	case axis.form != dates:
+		return []DateOrder{DayFirst}
 	}
-	all := []DateOrder{DayFirst, MonthFirst, YearFirst}
-	if l.axis.form != dates {
-		return all[:1]
+	return []DateOrder{DayFirst, MonthFirst, YearFirst}
+}
+
+// placeYear decides, if the held rows show it, whether a two-digit year comes
+// first or last. Nearly all such dates are valid both ways, but the wrong way
+// puts them out of order, or makes a year of each day.
+func (p *rowParser) placeYear() {
+	n := len(p.orders) - 1
+	if n == 0 || p.orders[n] != YearFirst {
+		return
 	}
-	var cells []string
-	for _, r := range l.rows {
-		cells = append(cells, make([]string, len(l.axis.columns))...)
-		pick(cells[len(cells)-len(l.axis.columns):], &r.record, l.axis.columns)
+	read := func(order DateOrder) reading { return readTimes(p.axis, p.held.cells, len(p.body.columns), order) }
+	first, last := read(YearFirst), read(p.orders[0])
+	if !first.ordered {
+		return
 	}
-	read := func(order DateOrder) reading { return readTimes(&l.axis, cells, len(l.axis.columns), order) }
-	yearFirst, yearLast := read(YearFirst), read(DayFirst)
-	if !yearLast.ordered {
-		return all
+	if other := read(p.orders[n-1]); travel(other.times) < travel(last.times) {
+		last = other
 	}
-	if other := read(MonthFirst); len(other.times) > len(yearLast.times) ||
-		len(other.times) == len(yearLast.times) && travel(other.times) < travel(yearLast.times) {
-		yearLast = other
+	disorder := cmp.Compare(first.steps.against().Count, last.steps.against().Count)
+	length := cmp.Compare(travel(first.times), travel(last.times))
+	// Length alone decides only for the order that is usual with such punctuation.
+	switch cell := p.held.cells[0]; {
+	case disorder < 0, disorder == 0 && length < 0 && countDigits(cell) == 6:
+		p.orders = p.orders[n:]
+	case disorder > 0, length > 0 && strings.ContainsAny(cell[:min(3, len(cell))], "/."):
+		p.orders = p.orders[:n]
 	}
-	switch against, otherwise := yearFirst.steps.against().Count, yearLast.steps.against().Count; {
-	case len(yearFirst.times) != len(yearLast.times):
-		return all
-	case against < otherwise:
-		return all[2:]
-	case against > otherwise, strings.ContainsAny(cells[0], "/.") && travel(yearFirst.times) > travel(yearLast.times):
-		return all[:2]
-	}
-	return all
 }
 
 // A reading is the times that one date order gives.
@@ -140,7 +144,7 @@ func (p *rowParser) settle() error {
 		line, column int
 		cell         string
 	}
-	more := true
+	more, review := true, sampleRows
 	for more {
 		line, cells := p.body.record.number, p.body.cells
 		p.held.add(line, cells)
@@ -151,8 +155,10 @@ func (p *rowParser) settle() error {
 		if ambiguousDate && date.line == 0 {
 			date.line, date.column, date.cell = line, p.body.columns[0], cells[0]
 		}
-		if len(p.held.lines) == sampleRows {
+		if len(p.held.lines) == review {
 			p.assumePoint(number.cell)
+			p.placeYear()
+			review *= 2
 		}
 		if (number.line == 0 || p.decimal != 0) && (date.line == 0 || len(p.orders) == 1) {
 			return nil
@@ -173,7 +179,7 @@ func (p *rowParser) settle() error {
 		return errorAt(number.line, number.column, ErrAmbiguous, "%s has a decimal mark or a thousands separator, and no number %s shows which; set Options.Decimal to '.' or ','",
 			excerpt(number.cell), where)
 	}
-	if date.line != 0 && len(p.orders) > 1 {
+	if p.placeYear(); date.line != 0 && len(p.orders) > 1 {
 		if more || !p.ordersAgree() {
 			var names []string
 			for _, order := range p.orders {

@@ -51,6 +51,10 @@ func parseDate(s string, order DateOrder) (date, bool) {
 	if len(s) > 80 {
 		return date{}, false
 	}
+	// An interval counts from its start.
+	if start, end, found := strings.Cut(s, " - "); found && len(start) == len(end) && strings.Count(start, ":") == strings.Count(end, ":") {
+		s = start
+	}
 	day, clock := cutClock(s)
 	d, ok := parseDay(day, order)
 	if ok && clock != "" {
@@ -66,6 +70,10 @@ func cutClock(s string) (day, clock string) {
 		return s[:8], s[8:]
 	} else if n == 8 && len(s) > 9 && strings.IndexByte(" T_-", s[8]) >= 0 {
 		return s[:8], trim(s[9:])
+	}
+	// Nordic usage writes 31.12.1999 23.59.59.
+	if day, clock, _ := strings.Cut(s, " "); colon < 0 && len(day) >= 8 && isDigit(day[len(day)-1]) && strings.Contains(clock, ".") && startsLikeNumber(clock) {
+		return day, strings.Replace(clock, ".", ":", 2)
 	}
 	if colon < 1 {
 		return s, ""

@@ -2,6 +2,7 @@ package series
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -188,6 +189,8 @@ func travel(times []instant) float64 {
 	return total
 }
 
+var yearInText = regexp.MustCompile(`(^|\D)(19|20)\d\d(\D|$)`)
+
 // explainAbsence returns an error if having no time column is not to be trusted or will not do.
 func (f *timeFinder) explainAbsence() error {
 	for _, column := range f.free {
@@ -199,6 +202,9 @@ func (f *timeFinder) explainAbsence() error {
 			return errorAt(r.number, column, ErrTime, "cannot read %s as a time; describe it in Options.TimeLayout, name other columns in Time, or set NoTime to take the rows as they stand",
 				excerpt(r.cell(column)))
 		}
+	}
+	if cells := f.cells(0); f.kind(0) == textCell && len(cells) > 0 && yearInText.MatchString(cells[0]) {
+		f.note("%s in column 1 may be a date, but was not understood, so the order of the rows is unchecked; see Options.TimeLayout", excerpt(cells[0]))
 	}
 	if f.options.usesTimes() || f.options.Backwards {
 		return fileError(ErrOptions, "found no time column; name it in Time, or set Step and no other option about time; %s", f.header.list())

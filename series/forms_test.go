@@ -77,8 +77,9 @@ func encoded(e encoding.Encoding) func([]byte) []byte {
 func packed(b []byte) []byte {
 	var out bytes.Buffer
 	z, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed)
-	z.Write(b)
-	z.Close()
+	if _, err := z.Write(b); errors.Join(err, z.Close()) != nil {
+		panic("cannot pack into memory")
+	}
 	return out.Bytes()
 }
 

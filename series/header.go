@@ -38,7 +38,7 @@ func (g *grid) names(r *sampleRecord) []string {
 	text, cells := r.text, r.cells
 	if r.comment {
 		text = strings.TrimLeft(text, "#%/ \t")
-		if cells, _ = splitCells(nil, text, g.sep); g.sep != spaces && len(r.cells) > len(cells) {
+		if cells, _ = splitCells(nil, text, g.sep); g.sep != spaces && (len(r.cells) > len(cells) || r.text[0] == '%') {
 			cells = r.cells
 		}
 	}

@@ -38,7 +38,7 @@ func findLayout(lines *lineScanner, o *Options, missing *missingMarks) (*layout,
 			lines.next()
 		}
 	}
-	sample := peekSample(lines)
+	sample := peekSample(lines, o.firstName())
 	if err := lines.failure(); err != nil {
 		return nil, err
 	}
@@ -84,13 +84,9 @@ var separators = []struct {
 // chooseSeparator returns the layout in which the most digits belong to values.
 // One whose header has the wanted name is much preferred.
 func chooseSeparator(sample []line, given byte, o *Options, missing *missingMarks) (*layout, error) {
-	choices := slices.Concat(o.Y, o.X, o.Time)
-	var wanted string
-	if i := slices.IndexFunc(choices, func(c string) bool { return position(c) < 0 }); i >= 0 {
-		wanted = choices[i]
-	}
+	wanted := o.firstName()
 	if given != 0 {
-		if l := newLayout(newGrid(sample, given, missing), wanted); l != nil {
+		if l := newLayout(newGrid(sample, given, wanted, missing), wanted); l != nil {
 			return l, nil
 		}
 		return nil, noTable(sample)
@@ -104,7 +100,7 @@ func chooseSeparator(sample []line, given byte, o *Options, missing *missingMark
 		if s.sep != noSeparator && !slices.ContainsFunc(sample, occurs) {
 			continue
 		}
-		l := newLayout(newGrid(sample, s.sep, missing), wanted)
+		l := newLayout(newGrid(sample, s.sep, wanted, missing), wanted)
 		if l == nil || l.width == 1 && s.sep != noSeparator {
 			continue
 		}
@@ -123,7 +119,7 @@ func chooseSeparator(sample []line, given byte, o *Options, missing *missingMark
 		return nil, noTable(sample)
 	}
 	// 1,5 is two cells or one, and only a header or the caller can tell.
-	onlyFirst := len(choices) == 1 && position(choices[0]) == 1
+	onlyFirst := len(o.Y) == 1 && position(o.Y[0]) == 1 && len(o.X)+len(o.Time) == 0
 	if onlyFirst && single != nil && best != single && len(best.header.rows) == 0 &&
 		single.kinds[0] == numberCell && single.digits >= best.digits {
 		if o.Decimal == ',' {
@@ -156,7 +152,7 @@ func newLayout(g *grid, wanted string) *layout {
 		// Whatever stands above the wanted name is not data, however it looks.
 		for i := range g.records {
 			r := &g.records[i]
-			if strings.Contains(foldName(r.text), foldName(wanted)) && (r.digits == 0 || !g.isData(r)) && holdsName(g.names(r), wanted) {
+			if (r.digits == 0 || !g.isData(r)) && mentions(r.text, wanted) && holdsName(g.names(r), wanted) {
 				start = g.firstData(i + 1)
 				for start > i+1 && g.isDamagedRow(&g.records[start-1]) {
 					start--

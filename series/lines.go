@@ -26,14 +26,15 @@ type line struct {
 // lineScanner cuts text into UTF-8 lines, and can look ahead. Lines are parts
 // of one string per chunk, so whatever is kept for long must be cloned.
 type lineScanner struct {
-	r       io.Reader
-	err     error  // why no more can be read; io.EOF at the end
-	ahead   []line // peeked at and not yet taken
-	text    string // whole lines not yet cut
-	partial []byte // the start of the line after text
-	count   int
-	afterCR bool
-	legacy  bool // some line was Windows-1252
+	r        io.Reader
+	err      error  // why no more can be read; io.EOF at the end
+	ahead    []line // peeked at and not yet taken
+	text     string // whole lines not yet cut
+	partial  []byte // the start of the line after text
+	count    int
+	searched int // the last line searched for a closing quote, which is not searched again
+	afterCR  bool
+	legacy   bool // some line was Windows-1252
 }
 
 // failure returns the error that ended the lines, or nil at the end of the file.

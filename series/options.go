@@ -2,6 +2,7 @@ package series
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"time"
 )
@@ -109,6 +110,16 @@ const (
 	Sort                           // sort the rows by time; not for a Reader
 	Split                          // start a new segment, as for stacked trajectories
 )
+
+// firstName returns the first column that is chosen by name, or "".
+func (o *Options) firstName() string {
+	for _, choice := range slices.Concat(o.Y, o.X, o.Time) {
+		if position(choice) < 0 {
+			return choice
+		}
+	}
+	return ""
+}
 
 // wantsDates reports whether an option needs dates or clock times.
 func (o *Options) wantsDates() bool { return o.Unit != 0 || o.MaxGap != 0 }

@@ -56,22 +56,25 @@ func (s *lineScanner) scanRecord(r *record, sep byte) bool {
 
 // closeQuote extends r over the following lines if they close its quote properly.
 func (s *lineScanner) closeQuote(r *record, sep byte) bool {
+	if r.number < s.searched {
+		return false
+	}
 	text := []byte(r.text)
+	var scratch []string
 	for i := 0; i < maxQuotedLines && len(text) <= maxLineBytes; i++ {
 		l, ok := s.peek(i)
 		if !ok {
 			break
 		}
-		text = append(append(text, '\n'), l.text...)
-		if !strings.Contains(l.text, `"`) {
-			continue
-		}
-		switch cells, state := splitCells(nil, string(text), sep); state {
-		case quotesClosed:
-			r.cells, r.unended, s.ahead = cells, l.unended, s.ahead[i+1:]
+		text, s.searched = append(append(text, '\n'), l.text...), l.number
+		var state quoting
+		// The line starts inside the quote.
+		if scratch, state = splitCells(scratch[:0], `"`+l.text, sep); state == quoteStray {
+			break
+		} else if state == quotesClosed {
+			r.cells, _ = splitCells(r.cells[:0], string(text), sep)
+			r.unended, s.ahead = l.unended, s.ahead[i+1:]
 			return true
-		case quoteStray:
-			return false
 		}
 	}
 	return false

@@ -33,7 +33,7 @@ type rowParser struct {
 func newRowParser(b *body, o *Options, maxHeld int) *rowParser {
 	l := b.layout
 	p := &rowParser{
-		body: b, axis: &l.axis, options: o, decimal: l.decimal, orders: plausibleOrders(l, o.DateOrder), maxHeld: maxHeld,
+		body: b, axis: &l.axis, options: o, decimal: l.decimal, orders: possibleOrders(&l.axis, o.DateOrder), maxHeld: maxHeld,
 		values: make([]float64, len(l.values)), percents: make([]int, len(l.values)),
 	}
 	for range l.values {

@@ -2,6 +2,7 @@ package series
 
 import (
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -14,16 +15,18 @@ const (
 	maxSampleBytes = 4 << 20
 )
 
-// peekSample returns the first lines and leaves them in the scanner.
-func peekSample(s *lineScanner) []line {
-	rows, size := 0, 0
+// peekSample returns the first lines and leaves them in the scanner. Rows count
+// only below the wanted name, since a long preamble may be full of numbers.
+func peekSample(s *lineScanner, wanted string) []line {
+	rows, size, named := 0, 0, wanted == ""
 	for n := 0; n < maxSampleLines && size < maxSampleBytes; n++ {
 		l, ok := s.peek(n)
 		if !ok {
 			break
 		}
 		size += len(l.text)
-		if digits, letters := census(l.text); digits > 0 && 2*digits >= letters && !isComment(l.text) {
+		named = named || mentions(l.text, wanted)
+		if digits, letters := census(l.text); named && digits > 0 && 2*digits >= letters && !isComment(l.text) {
 			rows++
 		}
 		if rows >= sampleRows || rows >= sampleWideRows && size >= sampleBytes {
@@ -32,6 +35,8 @@ func peekSample(s *lineScanner) []line {
 	}
 	return s.ahead
 }
+
+func mentions(text, name string) bool { return strings.Contains(foldName(text), foldName(name)) }
 
 func census(s string) (digits, letters int) {
 	for i := range len(s) {
@@ -67,8 +72,10 @@ func classify(s string, missing *missingMarks) cellKind {
 		return clockCell
 	}
 	for order := DayFirst; order <= YearFirst; order++ {
-		if _, ok := parseDate(s, order); ok {
+		if d, ok := parseDate(s, order); ok {
 			return dateCell
+		} else if !d.ordered {
+			break
 		}
 	}
 	return textCell
@@ -98,10 +105,9 @@ func (r *sampleRecord) kind(column int) cellKind {
 	return missingCell
 }
 
-func newGrid(sample []line, sep byte, missing *missingMarks) *grid {
-	g := &grid{sep: sep}
+func newGrid(sample []line, sep byte, wanted string, missing *missingMarks) *grid {
+	g := &grid{sep: sep, records: make([]sampleRecord, 0, len(sample))}
 	lines := lineScanner{ahead: sample, err: io.EOF}
-	digitsByWidth := make(map[int]int)
 	for {
 		var r sampleRecord
 		if !lines.scanRecord(&r.record, sep) {
@@ -116,21 +122,39 @@ func newGrid(sample []line, sep byte, missing *missingMarks) *grid {
 				}
 			}
 		}
+		g.records = append(g.records, r)
+	}
+	// A preamble can outweigh a short table, so go by what follows a likely header.
+	header := slices.IndexFunc(g.records, func(r sampleRecord) bool {
+		if r.digits > 0 || r.comment || r.filled() < 2 {
+			return false
+		}
+		return holdsName(r.cells, wanted) || wanted == "" && dateNames[bareName(r.cells[0])]
+	})
+	records := g.records[header+1:]
+	if g.findWidth(records); g.digits == 0 {
+		records = g.records
+		g.findWidth(records)
+	}
+	g.findKinds(records)
+	return g
+}
+
+func (g *grid) findWidth(records []sampleRecord) {
+	digitsByWidth := make(map[int]int)
+	for _, r := range records {
 		width := len(r.cells)
 		if digitsByWidth[width] += r.digits; digitsByWidth[width] > g.digits {
 			g.width, g.digits = width, digitsByWidth[width]
 		}
-		g.records = append(g.records, r)
 	}
-	g.findKinds()
-	return g
 }
 
-func (g *grid) findKinds() {
+func (g *grid) findKinds(records []sampleRecord) {
 	counts := make([][textCell + 1]int, g.width)
 	most := 0
-	for i := range g.records {
-		r := &g.records[i]
+	for i := range records {
+		r := &records[i]
 		if len(r.cells) == g.width && r.digits > most {
 			g.typical, most = &r.record, r.digits
 		}

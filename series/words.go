@@ -36,6 +36,7 @@ var zoneMinutes = map[string]int{
 	"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "UHR": 0, "WET": 0, "WEST": 60, "BST": 60,
 	"CET": 60, "CEST": 120, "MEZ": 60, "MESZ": 120, "EET": 120, "EEST": 180, "MSK": 180,
 	"IST": 330, "HKT": 480, "SGT": 480, "JST": 540, "KST": 540, "AEST": 600, "AEDT": 660, "NZST": 720, "NZDT": 780,
+	"ET": -300, "CT": -360, "MT": -420, "PT": -480,
 	"BRT": -180, "AST": -240, "ADT": -180, "EST": -300, "EDT": -240, "CST": -360, "CDT": -300,
 	"MST": -420, "MDT": -360, "PST": -480, "PDT": -420, "AKST": -540, "AKDT": -480, "HST": -600,
 }
@@ -125,5 +126,5 @@ func bareName(name string) string {
 	if i := strings.IndexAny(name, "(["); i > 0 {
 		name = name[:i]
 	}
-	return foldName(strings.Trim(name, "<>#'*: "))
+	return foldName(strings.Trim(name, "<>#%'*: "))
 }
