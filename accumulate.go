@@ -79,8 +79,7 @@ func (w *worker) watch(t *tally, r *record, firstTerm int, start design, squares
 		}
 	}
 	t.surprises += total
-	// Below this, a step is neither extreme nor a large share of the whole.
-	least := max(outlierFloor*float64(len(w.moves)), min(outlierExtreme, outlierShare/2*float64(firstTerm)))
+	least := w.leastOutlier(firstTerm)
 	if total <= least {
 		return
 	}
@@ -97,4 +96,34 @@ func (w *worker) watch(t *tally, r *record, firstTerm int, start design, squares
 			t.outlier = outlier{row: r.firstRow + w.row + k*w.m.stride(), surprise: -q}
 		}
 	}
+}
+
+// leastOutlier returns the ΔᵀWΔ/τ below which a step is neither extreme nor a
+// large share of the whole.
+func (w *worker) leastOutlier(firstTerm int) float64 {
+	return max(outlierFloor*float64(len(w.moves)), min(outlierExtreme, outlierShare/2*float64(firstTerm)))
+}
+
+// shortcut adds a batch of Corrected's scalar mean reversion at β = 0, for which
+// six sums give both systems: with even steps, J̄ = J − (Δ/2, 0). It reports
+// false, having added nothing, for any other batch, for one that lies in several
+// runs, and for one that may hold an outlier.
+func (w *worker) shortcut(s *sums, r *record, firstTerm int) bool {
+	run := firstTerm >> s.runs.level
+	if len(w.m.origin) != 1 || w.m.method != Corrected || r.times != nil || run != (firstTerm+w.terms-1)>>s.runs.level {
+		return false
+	}
+	h, m := r.step, kernel.SumMoments(w.weight[0][:w.steps], w.y[0], w.m.origin[0])
+	if !(m.DD/h <= w.leastOutlier(firstTerm)) {
+		return false
+	}
+	*s.squares() += m.DD / h
+	s.tally.surprises += m.DD / h
+	for e, v := range [...]float64{h * m.GG, h * m.G, m.GD, h * m.G, h * m.W, m.D} {
+		s.euler[e] += v
+	}
+	for e, v := range [...]float64{h * (m.GG - m.GD/2), h * m.G, m.GD, h * (m.G - m.D/2), h * m.W, m.D} {
+		s.runs.columns[e][run-s.runs.first] += v
+	}
+	return true
 }

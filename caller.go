@@ -15,38 +15,60 @@ type caller struct {
 	m     *model
 	rec   *record
 	beta  []float64
-	row   int // where the driver is being called
-	state State
-	z     []float64 // backs state.Z
-	noPsi bool      // ψ is known to be zero
+	row   int  // where the driver is being called
+	noPsi bool // ψ is known to be zero
 
-	// values holds one call's Jacobian, row by row, and then ψ. start and mean
-	// have a column for each of them.
-	values      []float64
-	psi         []float64
-	jacobian    *mat.Dense
+	// There is a call for each z that a row needs: the lagged one, the term's
+	// own, and those of its halves. They share X and Y.
+	calls []call
+	// start and mean have a column for each value of a call.
 	start, mean [][]float64
 	designs     [2]design
 }
 
+// call holds the arguments and the outcome of one evaluation.
+type call struct {
+	state    State
+	z        []float64 // backs state.Z
+	values   []float64 // the Jacobian, row by row, and then ψ; zero between calls
+	jacobian *mat.Dense
+	psi      []float64
+	share    float64 // its weight in ψ̄
+}
+
 func newCaller(m *model, steps int) *caller {
-	dim := m.spec.DimY
-	c := &caller{m: m, values: make([]float64, dim*(m.size+1)), beta: make([]float64, m.size)}
-	c.jacobian, c.psi = mat.NewDense(dim, m.size, c.values[:dim*m.size:dim*m.size]), c.values[dim*m.size:]
-	columns := kernel.Columns(2*len(c.values), steps+1)
-	c.start, c.mean = columns[:len(c.values)], columns[len(c.values):]
-	if c.state = newState(m.spec); c.state.Z != nil {
-		c.z = c.state.Z.RawSymmetric().Data
+	dim, split := m.spec.DimY, m.spec.DimY*m.size
+	columns := kernel.Columns(2*(split+dim), steps+1)
+	c := &caller{m: m, beta: make([]float64, m.size), start: columns[:split+dim], mean: columns[split+dim:]}
+	// Curvature in z is removed by ψ̄ + g·(ψ̄ − (ψ̄_a + ψ̄_b)/2).
+	shares := []float64{0, 1}
+	if g := 1 - 2/float64(m.width()); m.curved {
+		shares = []float64{0, 1 + g, -g / 2, -g / 2}
+	} else if m.spec.IgnoresZ {
+		shares = shares[:1]
+	}
+	// Padding keeps what two threads write off one cache line.
+	const pad = 8
+	shared := make([]float64, dim+m.spec.DimX+2*pad)[pad:]
+	c.calls = make([]call, len(shares))
+	for k, share := range shares {
+		values := make([]float64, split+dim+2*pad)[pad : pad+split+dim : pad+split+dim]
+		next := call{state: newState(m.spec), values: values, psi: values[split:], share: share}
+		next.jacobian, next.state.Y = mat.NewDense(dim, m.size, values[:split:split]), shared[:dim:dim]
+		if m.spec.DimX > 0 {
+			next.state.X = shared[dim : dim+m.spec.DimX : dim+m.spec.DimX]
+		}
+		if next.state.Z != nil {
+			next.z = next.state.Z.RawSymmetric().Data
+		}
+		c.calls[k] = next
 	}
 	return c
 }
 
 func (c *caller) tabulate(r *record, b *batch, beta []float64, trapezoid bool) (start, mean design, err error) {
 	defer c.catch(&err)
-	c.rec = r
-	copy(c.beta, beta)
-	_, homogeneous := c.m.basis.(*combination)
-	c.noPsi = homogeneous && isZero(beta)
+	c.begin(r, beta)
 	if c.m.spec.IgnoresZ {
 		err = c.sweep(b, trapezoid)
 	} else {
@@ -63,20 +85,58 @@ func (c *caller) tabulate(r *record, b *batch, beta []float64, trapezoid bool) (
 	return c.designs[0], c.designs[1], nil
 }
 
+func (c *caller) begin(r *record, beta []float64) {
+	c.rec = r
+	copy(c.beta, beta)
+	_, homogeneous := c.m.basis.(*combination)
+	c.noPsi = homogeneous && isZero(c.beta)
+	for k := range c.calls {
+		clear(c.calls[k].values)
+	}
+}
+
 func (c *caller) catch(err *error) {
 	if p := recover(); p != nil {
 		*err = c.m.panicked(p).atRow(c.rec.firstRow + c.row)
 	}
 }
 
+// evaluate makes the calls at a row, each with the z that it has.
+func (c *caller) evaluate(calls []call, row int) {
+	r, basis, beta := c.rec, c.m.basis, c.beta
+	t, shared := r.time(row), &calls[0].state
+	r.y.readRow(shared.Y, row)
+	r.x.readRow(shared.X, row)
+	c.row = row
+	for k := range calls {
+		at := &calls[k]
+		if at.state.T = t; !c.noPsi {
+			basis.Drift(at.psi, &at.state, beta)
+		}
+		basis.Jacobian(at.jacobian, &at.state, beta)
+	}
+}
+
+// require evaluates a row again, and reports a value that is not finite.
+func (c *caller) require(calls []call, row int) (err error) {
+	c.evaluate(calls, row)
+	for k := range calls {
+		if err == nil && !finite(calls[k].values...) {
+			err = c.notFinite(&calls[k])
+		}
+		clear(calls[k].values)
+	}
+	return err
+}
+
 // vet calls a linear driver on the rows, from the given one on, at which a step
 // can start. A driver that reads z is given a typical one.
 func (c *caller) vet(r *record, from int) (err error) {
 	defer c.catch(&err)
-	c.rec = r
-	if c.z != nil {
+	c.begin(r, nil)
+	if z := c.calls[0].state.Z; z != nil {
 		for j, v := range measureScale(r, 0, r.y.rows-1).variances() {
-			c.state.Z.SetSym(j, j, v)
+			z.SetSym(j, j, v)
 		}
 	}
 	stride := c.m.stride()
@@ -84,151 +144,13 @@ func (c *caller) vet(r *record, from int) (err error) {
 		start, end := r.segment(row)
 		row = start + max((row-start+stride-1)/stride, c.m.lag())*stride
 		for ; row < end; row += stride {
-			if c.call(row); !finite(c.values...) {
-				return c.notFinite()
+			if err := c.require(c.calls[:1], row); err != nil {
+				return err
 			}
 		}
 		row = end
 	}
 	return nil
-}
-
-// call evaluates the driver at a row, with the z that is set.
-func (c *caller) call(row int) {
-	s := &c.state
-	c.row, s.T = row, c.rec.time(row)
-	c.rec.y.readRow(s.Y, row)
-	c.rec.x.readRow(s.X, row)
-	clear(c.values)
-	if !c.noPsi {
-		c.m.basis.Drift(c.psi, s, c.beta)
-	}
-	c.m.basis.Jacobian(c.jacobian, s, c.beta)
-}
-
-// sweep serves a driver that ignores z, for which the end of one step is the
-// start of the next.
-func (c *caller) sweep(b *batch, trapezoid bool) error {
-	n, stride := b.steps, c.m.stride()
-	if trapezoid {
-		n++
-	}
-	start := c.start[:len(c.values)]
-	for k := range n {
-		c.call(b.row + k*stride)
-		for e, v := range c.values {
-			start[e][k] = v
-		}
-	}
-	for _, column := range start {
-		if !finite(kernel.Dot(column[:n], column)) {
-			if err := c.mend(b, n); err != nil {
-				return err
-			}
-		}
-	}
-	for e := 0; trapezoid && e < len(start); e++ {
-		kernel.Combine(c.mean[e][:b.steps], 0.5, start[e], 1, start[e][1:])
-	}
-	return nil
-}
-
-// mend reports the first value that is not finite and is needed. One that is
-// not needed is replaced by that of the step before.
-func (c *caller) mend(b *batch, n int) error {
-	for k := range n {
-		for e, column := range c.start {
-			c.values[e] = column[k]
-		}
-		if finite(c.values...) {
-			continue
-		}
-		starts, ends := k < b.steps && b.live[k], k > 0 && b.live[k-1]
-		if starts || ends && c.m.method == Corrected {
-			c.row = b.row + k*c.m.stride()
-			return c.notFinite()
-		}
-		for _, column := range c.start {
-			if column[k] = 0; k > 0 {
-				column[k] = column[k-1]
-			}
-		}
-	}
-	return nil
-}
-
-// sweepWithZ takes ψ at the start of a step with the lagged covariance, and ψ̄
-// with the term's own. Curvature in z is removed by ψ̄ + g·(ψ̄ − (ψ̄_a + ψ̄_b)/2).
-func (c *caller) sweepWithZ(b *batch, trapezoid bool) error {
-	for e := range c.start {
-		clear(c.start[e][:b.steps])
-		clear(c.mean[e][:b.steps])
-	}
-	dim, width := c.m.spec.DimY, c.m.width()
-	g := 0.0
-	if c.m.curved {
-		g = 1 - 2/float64(width)
-	}
-	for t, live := range b.live[:b.terms] {
-		if !live {
-			continue
-		}
-		unpack(c.z, dim, b.lagged, t)
-		for k := t * width; k < (t+1)*width; k++ {
-			if c.call(b.row + k*c.m.stride()); !finite(c.values...) {
-				return c.notFinite()
-			}
-			for e, v := range c.values {
-				c.start[e][k] = v
-			}
-		}
-		switch {
-		case !trapezoid:
-		case c.m.method == Blockwise:
-			c.checkMean(b, t)
-		case !c.addMean(b, t, b.own, t, 1+g),
-			g > 0 && !c.addMean(b, t, b.halves, 2*t, -g/2),
-			g > 0 && !c.addMean(b, t, b.halves, 2*t+1, -g/2):
-			return c.notFinite()
-		}
-	}
-	return nil
-}
-
-// addMean adds share·ψ̄, at covariance l of z, to each step of term t. It
-// reports whether ψ was finite.
-func (c *caller) addMean(b *batch, t int, z [][]float64, l int, share float64) bool {
-	unpack(c.z, c.m.spec.DimY, z, l)
-	first, last := t*c.m.width(), (t+1)*c.m.width()
-	for k := first; k <= last; k++ {
-		if c.call(b.row + k*c.m.stride()); !finite(c.values...) {
-			return false
-		}
-		for e, v := range c.values {
-			if k > first {
-				c.mean[e][k-1] += share / 2 * v
-			}
-			if k < last {
-				c.mean[e][k] += share / 2 * v
-			}
-		}
-	}
-	return true
-}
-
-// checkMean sets ψ̄ for the bias check of Blockwise, which must not make the
-// paper's estimator fail: where ψ̄ is undefined, ψ at the start stands in.
-func (c *caller) checkMean(b *batch, t int) {
-	moves := true
-	for j := range b.y {
-		e := kernel.Pair(j, j)
-		moves = moves && b.own[e][t] > kernel.Negligible*b.lagged[e][t]
-	}
-	if !moves || !c.addMean(b, t, b.own, t, 1) {
-		for e := range c.mean {
-			c.mean[e][t] = c.start[e][t]
-		}
-	}
 }
 
 // collect turns columns of the Jacobian and ψ into a design.
@@ -253,16 +175,16 @@ func isZero(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
-// notFinite describes the first of c.values that is not finite, ψ before its
+// notFinite describes the first value of a call that is not finite, ψ before its
 // Jacobian.
-func (c *caller) notFinite() error {
+func (c *caller) notFinite(at *call) error {
 	bad := func(v float64) bool { return !finite(v) }
 	var err *Error
-	if i := slices.IndexFunc(c.psi, bad); i >= 0 {
-		err = fail(ErrDriver, "Drift gives %g", c.psi[i]).atColumn(i)
+	if i := slices.IndexFunc(at.psi, bad); i >= 0 {
+		err = fail(ErrDriver, "Drift gives %g", at.psi[i]).atColumn(i)
 	} else {
-		e := slices.IndexFunc(c.values, bad)
-		err = fail(ErrDriver, "Jacobian gives %g", c.values[e]).atColumn(e / c.m.size)
+		e := slices.IndexFunc(at.values, bad)
+		err = fail(ErrDriver, "Jacobian gives %g", at.values[e]).atColumn(e / c.m.size)
 		if c.m.transform == nil {
 			err.atParam(c.m.spec.Params[e%c.m.size])
 		}
@@ -270,7 +192,7 @@ func (c *caller) notFinite() error {
 	if !c.m.linear {
 		err.Detail += fmt.Sprintf(" at θ = %.6g; choose a Start and bounds within which it is defined", c.beta)
 	}
-	if c.z != nil && c.m.method == Corrected {
+	if at.z != nil && c.m.method == Corrected {
 		err.Detail += "; it must accept a singular z"
 	}
 	return undefined{err.atRow(c.rec.firstRow + c.row)}

@@ -2,6 +2,7 @@ package drift_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -151,6 +152,22 @@ func TestOnePassEqualsTheGeneralPath(t *testing.T) {
 				sameFit(t, estimate(t, p.d, data, s), estimate(t, opaque{p.d}, data, s), 1e-6)
 			}
 		}
+	}
+}
+
+// Scalar mean reversion has its own kernel, from a million rows on.
+func TestMeanReversionKernelEqualsAUsersDriver(t *testing.T) {
+	y := held(reverting(2_200_000, 1), 1_000_000, 1_000_100)
+	y[1_500_000] += 2
+	data, s := columns(y), drift.Settings{Method: drift.Corrected}
+	data.Breaks = []int{1_800_003}
+	got, want := estimate(t, drift.MeanReversion(), data, s), estimate(t, halfLife(), data, s)
+	kappa := must(want.Delta(func(theta []float64) float64 { return math.Ln2 / theta[0] }, 0.95))
+	within(t, "Theta", got.Theta, []float64{kappa.Estimate, want.Theta[1]}, got.StdErr, 1e-6)
+	near(t, "the errors", append(got.RobustStdErr, got.StdErr[1]), []float64{kappa.StdErr, want.RobustStdErr[1], want.StdErr[1]}, 1e-7)
+	near(t, "LogLik", []float64{got.LogLik}, []float64{want.LogLik}, 1e-12)
+	if fmt.Sprint(got.Warnings) != fmt.Sprint(want.Warnings) || !warns(got, drift.WarnOutlier) {
+		t.Errorf("the warnings are %v, want %v", got.Warnings, want.Warnings)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -197,7 +198,7 @@ func TestStartValues(t *testing.T) {
 			start, lower []float64
 		}{
 			{opaque{drift.MeanReversion()}, kappa, want.Theta, nil},
-			{opaque{drift.MeanReversion()}, kappa, []float64{1e6, -1e6}, nil},
+			{opaque{drift.MeanReversion()}, kappa, []float64{1e3, -1e3}, nil},
 			{opaque{drift.MeanReversion()}, kappa, []float64{0, 0}, nil}, // μ has no effect there
 			{opaque{drift.MeanReversion()}, kappa, []float64{0.1, -3}, []float64{0.1, -3}},
 			{opaque{drift.MeanReversion()}, kappa, []float64{-9, -9}, []float64{0.1, -3}},
@@ -212,6 +213,12 @@ func TestStartValues(t *testing.T) {
 				continue
 			}
 			within(t, fmt.Sprint(m, " from ", c.start), res.Theta, []float64{c.rate, mu}, res.StdErr, 1e-5)
+		}
+		// From here a search may follow the ridge κ → 0, μ → −∞, and must then say so.
+		if res, err := drift.Estimate(ctx, opaque{drift.MeanReversion()}, data, &drift.Settings{Method: m, Start: []float64{1e6, -1e6}}); err == nil {
+			within(t, "Theta", res.Theta, want.Theta, res.StdErr, 1e-5)
+		} else if e := failure(t, err, drift.ErrUnidentified); !strings.Contains(e.Detail, "Start") {
+			t.Errorf("%v does not suggest another Start", e)
 		}
 	}
 }

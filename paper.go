@@ -14,8 +14,15 @@ func RootZ() Driver {
 	return LinearCombination(spec, func(dst []float64, s *State) { dst[0] = rootZ(s) })
 }
 
-// rootZ returns √z₀₀. Rounding can leave a semidefinite z just below zero.
-func rootZ(s *State) float64 { return math.Sqrt(max(s.Z.At(0, 0), 0)) }
+func rootZ(s *State) float64 { return rootOf(s.Z.At(0, 0)) }
+
+// rootOf allows for rounding, which can leave a semidefinite z just below zero.
+func rootOf(variance float64) float64 {
+	if variance < 0 {
+		return 0
+	}
+	return math.Sqrt(variance)
+}
 
 // Heston returns the two-dimensional driver ψ = μ·y + √x·L·θ of section 4.2 of
 // the paper, where μ is known, x ≥ 0 is the one covariate, and L is the lower
@@ -38,7 +45,7 @@ func (heston) loadings(s *State) (l00, l10, l11 float64) {
 	if l00 = rootZ(s); l00 > 0 {
 		l10 = s.Z.At(0, 1) / l00
 	}
-	l11 = math.Sqrt(max(s.Z.At(1, 1)-l10*l10, 0))
+	l11 = rootOf(s.Z.At(1, 1) - l10*l10)
 	root := math.Sqrt(s.X[0])
 	return root * l00, root * l10, root * l11
 }

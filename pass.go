@@ -86,7 +86,9 @@ func (s *scanner) Work(worker, index int) error {
 	term := ch.firstTerm
 	err := w.eachBatch(s.ctx, s.rec, &part.tally, func() error {
 		first := term
-		term += w.terms
+		if term += w.terms; s.want.runs == systemRuns && w.shortcut(part, s.rec, first) {
+			return nil
+		}
 		start, mean, err := w.tabulate(s.rec, &w.batch, s.beta, s.want.trapezoid)
 		if err != nil {
 			return err

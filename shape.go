@@ -86,58 +86,48 @@ func (f *fit) meanRates(theta []float64) (rates *mat.Dense, estimated []int) {
 	return rates, estimated
 }
 
-// bendLimit is the value of bendOver from which an interval is in doubt.
-const bendLimit = 0.5
-
-// bendOver moves θ_j by two standard errors each way, and the other parameters
-// with it as they are correlated. It returns how far ψ departs from its tangent,
-// relative to the tangent's own change, and +Inf if ψ is undefined there.
-func (f *fit) bendOver(res *Result, j int) (bend float64) {
-	// Between parameters that are known to a quarter of their size, a bend only
-	// curves the ridge, and their own intervals hold.
-	if f.linear && f.transform == nil || f.size > maxOnePass || 4*res.RobustStdErr[j] < math.Abs(res.Theta[j]) {
-		return 0
+// errorSwing moves θ_j by two standard errors each way, and the other parameters
+// with it as they are correlated. It returns the largest factor by which the
+// error of θ_j changes, as the probes give it. An interval takes that to be 1.
+func (f *fit) errorSwing(res *Result, j int) (swing float64) {
+	// The swing of mean reversion is that of 1/κ, which its own warnings cover.
+	if f.linear && f.transform == nil || f.origin != nil || len(res.Theta) > maxProbes/2 {
+		return 1
 	}
-	step, moved := make([]float64, len(res.Theta)), make([]float64, len(res.Theta))
-	here, there := make([]float64, f.spec.DimY), make([]float64, f.spec.DimY)
-	jacobian := mat.NewDense(f.spec.DimY, len(step), nil)
-	departure, change := make([]float64, f.spec.DimY), make([]float64, f.spec.DimY)
+	here, moved := f.probeError(res.Theta, j), make([]float64, len(res.Theta))
 	for _, sign := range []float64{-2, 2} {
-		for a := range step {
-			step[a] = sign * res.Cov.At(a, j) / res.StdErr[j]
+		for a, v := range res.Theta {
+			moved[a] = v + sign*res.Cov.At(a, j)/res.StdErr[j]
 		}
-		if floats.AddTo(moved, res.Theta, step); !f.box.Contains(moved) {
-			continue
+		if finite(here) && f.box.Contains(moved) {
+			there := f.probeError(moved, j)
+			swing = max(swing, here/there, there/here)
 		}
-		clear(departure)
-		clear(change)
-		err := f.eachProbe(f.probes, 2, func(s *State, _ int) {
-			jacobian.Zero()
-			f.driver.Jacobian(jacobian, s, res.Theta)
-			f.driver.Drift(here, s, res.Theta)
-			f.driver.Drift(there, s, moved)
-			for i := range here {
-				if tangent := floats.Dot(jacobian.RawRowView(i), step); finite(tangent, here[i]) {
-					departure[i] = math.Hypot(departure[i], there[i]-here[i]-tangent)
-					change[i] = math.Hypot(change[i], tangent)
-				}
-			}
-		})
-		if err != nil || !finite(departure...) {
-			return math.Inf(1)
-		}
-		// Each coordinate counts by its move against its own noise.
-		floats.Div(departure, f.volatility())
-		floats.Div(change, f.volatility())
-		bend = max(bend, floats.Norm(departure, 2)/floats.Norm(change, 2))
 	}
-	return bend
+	return swing
 }
 
-func (m *model) volatility() []float64 {
-	v := slices.Clone(m.variance)
-	for j := range v {
-		v[j] = math.Sqrt(v[j])
+// probeError returns the standard error that θ_j would have, up to a factor, if
+// the probes were the data. It is +Inf where that is undefined.
+func (f *fit) probeError(theta []float64, j int) float64 {
+	free := f.box.Free()
+	information, row := mat.NewSymDense(len(free), nil), mat.NewVecDense(len(free), nil)
+	jacobian := mat.NewDense(f.spec.DimY, len(theta), nil)
+	err := f.eachProbe(f.probes, 1, func(s *State, _ int) {
+		jacobian.Zero()
+		f.driver.Jacobian(jacobian, s, theta)
+		for i, variance := range f.variance {
+			for k, a := range free {
+				row.SetVec(k, jacobian.At(i, a))
+			}
+			information.SymRankOne(information, 1/variance, row)
+		}
+	})
+	var chol mat.Cholesky
+	if err != nil || !finite(information.RawSymmetric().Data...) || !chol.Factorize(information) {
+		return math.Inf(1)
 	}
-	return v
+	_ = chol.InverseTo(information) // unlike units make it look ill-conditioned
+	k := slices.Index(free, j)
+	return math.Sqrt(information.At(k, k))
 }

@@ -16,6 +16,7 @@ const (
 	unusedLimit    = 1. / 3
 	fewTerms       = 50
 	inflationLimit = 1e5
+	swingLimit     = 4
 	errorsRatio    = 1.75
 
 	// In κT. A random walk gives over 8 in one fit of five, and over 32 in one of
@@ -120,9 +121,9 @@ func (r *review) identification() {
 		name := r.spec.Params[r.free[k]]
 		r.warn(WarnBarelyIdentified, name, r.at.inflation[k],
 			"%s is barely told apart from the other parameters, which inflate its variance %.2g times; fix one of them, or centre Y and X", name, r.at.inflation[k])
-	} else if j := r.worst(bendLimit, func(j int) float64 { return r.bendOver(r.res, j) }); j >= 0 {
+	} else if j := r.worst(swingLimit, func(j int) float64 { return r.errorSwing(r.res, j) }); j >= 0 {
 		r.warn(WarnBarelyIdentified, r.spec.Params[j], r.at.inflation[slices.Index(r.free, j)],
-			"%s is barely identified: ψ is far from linear over its interval, which therefore may not cover; use a longer span, or fix a parameter", r.spec.Params[j])
+			"%s is barely identified: its standard error changes severalfold over its interval, which therefore may not cover; use a longer span, or fix a parameter", r.spec.Params[j])
 	}
 }
 

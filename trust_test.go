@@ -2,7 +2,6 @@ package drift_test
 
 import (
 	"errors"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -78,8 +77,7 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 			return input{line{}, columns(mapped(reverting(10_000, seed), func(_ int, v float64) float64 { return v + 1000 }))}
 		}},
 		{[]drift.WarningKind{drift.WarnBarelyIdentified}, methods, func(seed uint64) input {
-			cube := function("root", func(y float64, theta []float64) float64 { return 5*(1-y) + math.Pow(theta[0], 5) })
-			return input{cube, columns(reverting(10_000, seed))}
+			return input{halfLife(), columns(revertingAt(5000, 0.4, daily, seed))}
 		}},
 		{[]drift.WarningKind{drift.WarnShortSpan, drift.WarnNoReversion}, methods, func(seed uint64) input { return on(revertingAt(5000, 0.4, daily, seed)) }},
 		{[]drift.WarningKind{drift.WarnShortSpan, drift.WarnNoReversion}, methods, func(seed uint64) input {

@@ -51,6 +51,24 @@ func TestColumns(t *testing.T) {
 				t.Fatalf("sums, length %d, offset %d: got %v, want %v", n, offset, got, want)
 			}
 
+			moments := make([]float64, 6)
+			for i, w := range a[:n] {
+				g, d := 3-b[i], b[i+1]-b[i]
+				floats.AddScaled(moments, w, []float64{1, g, g * g, d, g * d, d * d})
+			}
+			if m := SumMoments(a[:n], b, 3); !floats.EqualApprox([]float64{m.W, m.G, m.GG, m.D, m.GD, m.DD}, moments, 1e-13) {
+				t.Fatalf("SumMoments, length %d, offset %d: got %v, want %v", n, offset, m, moments)
+			}
+			for _, run := range []int{1, 5, 32} {
+				got, want := make([]float64, 80), make([]float64, 80)
+				for i := range n {
+					want[(offset+3+i)/run] += a[i] * b[i]
+				}
+				if AddGrouped(got, a[:n], b, offset+3, run); !floats.EqualApprox(got, want, 1e-13) {
+					t.Fatalf("AddGrouped, length %d, offset %d: got %v, want %v", n, offset, got, want)
+				}
+			}
+
 			a[n] = 0
 			if !Above(a[:n], 0.25) {
 				t.Fatalf("Above, length %d: false", n)
@@ -93,14 +111,16 @@ func TestRuns(t *testing.T) {
 func TestScanEqualsSingleSteps(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	for _, memory := range []float64{1, 8, 100} {
-		var scanned, stepped Smoother
+		var scanned Smoother
+		var recent, sum, count float64
 		for n := 0; n <= 70; n++ {
 			q := positive(rng, n+3)[n%4:][:n]
 			got, want := make([]float64, n), make([]float64, n)
 			scanned.Scan(got, q, memory)
 			for i, v := range q {
-				want[i] = stepped.Forecast()
-				stepped.Add(v, memory)
+				want[i] = 0.99*recent + 0.01*sum/max(count, 1)
+				sum, count = sum+v, count+1
+				recent += (v - recent) / min(count, memory)
 			}
 			if !floats.EqualApprox(got, want, 1e-13) {
 				t.Fatalf("memory %v, length %d: got %v, want %v", memory, n, got, want)

@@ -15,18 +15,8 @@ func (s *Smoother) Forecast() float64 {
 	return (1-Anchor)*s.recent + Anchor*s.sum/max(s.count, 1)
 }
 
-// Add takes in one value. Until there are memory of them, they weigh equally.
-func (s *Smoother) Add(q, memory float64) {
-	s.count++
-	s.sum += q
-	rate := 1 / memory
-	if s.count < memory {
-		rate = 1 / s.count
-	}
-	s.recent = (1-rate)*s.recent + rate*q
-}
-
-// Scan sets each dst[k] to the forecast of q[k], and then adds q[k].
+// Scan sets each dst[k] to the forecast of q[k], and then takes in q[k]. Until
+// there are memory values, they weigh equally. The slices do not overlap.
 func (s *Smoother) Scan(dst, q []float64, memory float64) {
 	q = q[:len(dst)]
 	run, k := *s, 0
@@ -40,9 +30,8 @@ func (s *Smoother) Scan(dst, q []float64, memory float64) {
 	}
 	rate := 1 / memory
 	keep := 1 - rate
-	if n := (len(q) - k) &^ 3; vector && n > 0 {
-		powers := [5]float64{1, keep, keep * keep, keep * keep * keep, keep * keep * keep * keep}
-		scanAVX2(dst[k:k+n], q[k:k+n], &run, &powers, rate, Anchor)
+	if n := (len(q) - k - 3) &^ 3; vector && n > 0 {
+		run.scanWide(dst[k:k+n], q[k:], rate)
 		k += n
 	}
 	for ; k < len(q); k++ {
@@ -53,4 +42,24 @@ func (s *Smoother) Scan(dst, q []float64, memory float64) {
 		run.recent = keep*run.recent + rate*v
 	}
 	*s = run
+}
+
+// scanState is a Smoother before each of four consecutive values, with what
+// takes it four values further.
+type scanState struct {
+	recent, sum, count [4]float64
+	rates              [4]float64 // the weights of those values in recent
+	keep               float64    // the weight of recent itself
+}
+
+func (s *Smoother) scanWide(dst, q []float64, rate float64) {
+	wide := scanState{keep: 1}
+	for lane := range 4 {
+		wide.recent[lane], wide.sum[lane], wide.count[lane] = s.recent, s.sum, s.count
+		*s = Smoother{(1-rate)*s.recent + rate*q[lane], s.sum + q[lane], s.count + 1}
+		wide.rates[3-lane] = rate * wide.keep
+		wide.keep *= 1 - rate
+	}
+	scanAVX2(dst, q, &wide, Anchor)
+	*s = Smoother{wide.recent[0], wide.sum[0], wide.count[0]}
 }

@@ -22,6 +22,7 @@ type Inverter struct {
 	// That of a singular matrix is +Inf where it failed.
 	Pivots [][]float64
 
+	pivots [][]float64 // storage for Pivots
 	ratio  [][]float64
 	margin []float64
 	ones   []float64
@@ -31,7 +32,7 @@ type Inverter struct {
 func NewInverter(d, length int) *Inverter {
 	cols := Columns(2*d+2, length)
 	Fill(cols[2*d], 1)
-	return &Inverter{Pivots: cols[:d], ratio: cols[d : 2*d], ones: cols[2*d], margin: cols[2*d+1]}
+	return &Inverter{Pivots: make([][]float64, d), pivots: cols[:d], ratio: cols[d : 2*d], ones: cols[2*d], margin: cols[2*d+1]}
 }
 
 // Invert sets dst to the inverses of the len(live) matrices in src. A matrix is
@@ -40,6 +41,12 @@ func NewInverter(d, length int) *Inverter {
 // numbers in dst. It reports whether no matrix was singular.
 func (v *Inverter) Invert(dst, src [][]float64, floor []float64, live []bool) bool {
 	n, d := len(live), len(floor)
+	if d == 1 && Above(src[0][:n], floor[0]) {
+		v.Pivots[0] = src[0]
+		Div(dst[0][:n], v.ones, src[0])
+		return true
+	}
+	copy(v.Pivots, v.pivots)
 	for e := range src {
 		copy(dst[e][:n], src[e])
 	}

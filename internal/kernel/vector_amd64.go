@@ -31,7 +31,13 @@ func addDotsAVX2(dst, a, b []float64, run int)
 //go:noescape
 func squaredStepsAVX2(dst, y []float64, c int)
 
-// scanAVX2 needs a length that is a positive multiple of 4.
+// scanAVX2 needs a length that is a positive multiple of 4, and three more
+// values of q.
 //
 //go:noescape
-func scanAVX2(dst, q []float64, state *Smoother, powers *[5]float64, rate, anchor float64)
+func scanAVX2(dst, q []float64, state *scanState, anchor float64)
+
+// momentsAVX2 needs a length that is a positive multiple of 4.
+//
+//go:noescape
+func momentsAVX2(m *Moments, w, y []float64, origin float64)

@@ -1,5 +1,6 @@
 //go:build !noasm && gc
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // Four lanes read from byte 8·(4−k) of this table have the first k set.
@@ -13,12 +14,8 @@ DATA lanes<>+48(SB)/8, $0
 DATA lanes<>+56(SB)/8, $0
 GLOBL lanes<>(SB), RODATA|NOPTR, $64
 
-DATA counting<>+0(SB)/8, $0.0
-DATA counting<>+8(SB)/8, $1.0
-DATA counting<>+16(SB)/8, $2.0
-DATA counting<>+24(SB)/8, $3.0
-DATA counting<>+32(SB)/8, $4.0
-GLOBL counting<>(SB), RODATA|NOPTR, $40
+DATA one<>+0(SB)/8, $1.0
+GLOBL one<>(SB), RODATA|NOPTR, $8
 
 // TAILMASK sets the first (n mod 4) lanes of Y13. It changes R10 and R11.
 #define TAILMASK(n) \
@@ -303,66 +300,104 @@ more:
 	VZEROUPPER
 	RET
 
-// func scanAVX2(dst, q []float64, state *Smoother, powers *[5]float64, rate, anchor float64)
+// func scanAVX2(dst, q []float64, state *scanState, anchor float64)
 //
-// Both recurrences are solved within four lanes by two shifted additions, so
-// that one multiply-add per four steps waits for the one before.
-TEXT ·scanAVX2(SB), NOSPLIT, $0-80
+// Each lane jumps four steps at a time, over four values that it loads for
+// itself, so that nothing moves between lanes.
+TEXT ·scanAVX2(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), CX
 	MOVQ q_base+24(FP), SI
 	MOVQ state+48(FP), DX
-	MOVQ powers+56(FP), BX
 
-	VBROADCASTSD (DX), Y0                  // recent
-	VBROADCASTSD 8(DX), Y1                 // sum
-	VBROADCASTSD 16(DX), Y2
-	VADDPD       counting<>(SB), Y2, Y2    // the count before each lane
-	VBROADCASTSD counting<>+32(SB), Y15
-	VBROADCASTSD 8(BX), Y7                 // keep
-	VBROADCASTSD 16(BX), Y8                // keep²
-	VBROADCASTSD 32(BX), Y9                // keep⁴
-	VBROADCASTSD rate+64(FP), Y10
-	VBROADCASTSD anchor+72(FP), Y11
-	VBROADCASTSD counting<>+8(SB), Y12
-	VSUBPD       Y11, Y12, Y12             // 1 − anchor
-	VXORPD       Y13, Y13, Y13
+	VMOVUPD      scanState_recent(DX), Y0
+	VMOVUPD      scanState_sum(DX), Y1
+	VMOVUPD      scanState_count(DX), Y2
+	VBROADCASTSD scanState_rates(DX), Y7
+	VBROADCASTSD scanState_rates+8(DX), Y8
+	VBROADCASTSD scanState_rates+16(DX), Y9
+	VBROADCASTSD scanState_rates+24(DX), Y10
+	VBROADCASTSD scanState_keep(DX), Y13
+	VBROADCASTSD anchor+56(FP), Y11
+	VBROADCASTSD one<>(SB), Y12
+	VADDPD       Y12, Y12, Y15
+	VADDPD       Y15, Y15, Y15           // 4
+	VSUBPD       Y11, Y12, Y12           // 1 − anchor
 
 loop:
-	VMOVUPD     (SI), Y3
-	VPERMPD     $0x90, Y3, Y5
-	VBLENDPD    $1, Y13, Y5, Y5            // q, one lane up
-	VADDPD      Y5, Y3, Y4
-	VFMADD231PD Y7, Y5, Y3
-	VPERM2F128  $0x08, Y4, Y4, Y5          // two lanes up
-	VPERM2F128  $0x08, Y3, Y3, Y6
-	VADDPD      Y5, Y4, Y4                 // running sums
-	VFMADD231PD Y8, Y6, Y3
-	VMULPD      Y10, Y3, Y3                // running weighted means, from 0
-
-	VPERMPD     $0x90, Y3, Y5
-	VPERMPD     $0x90, Y4, Y6
-	VBLENDPD    $1, Y13, Y5, Y5
-	VBLENDPD    $1, Y13, Y6, Y6
-	VFMADD231PD (BX), Y0, Y5               // recent, before each lane
-	VADDPD      Y1, Y6, Y6                 // sum, before each lane
 	VDIVPD      Y2, Y11, Y14
-	VMULPD      Y12, Y5, Y5
-	VFMADD231PD Y14, Y6, Y5
-	VMOVUPD     Y5, (DI)
+	VMULPD      Y12, Y0, Y3
+	VFMADD231PD Y14, Y1, Y3
+	VMOVUPD     Y3, (DI)
 
-	VPERMPD     $0xFF, Y3, Y3
-	VPERMPD     $0xFF, Y4, Y4
-	VFMADD213PD Y3, Y9, Y0
-	VADDPD      Y4, Y1, Y1
+	VMOVUPD     (SI), Y3
+	VMOVUPD     8(SI), Y4
+	VMOVUPD     16(SI), Y5
+	VMOVUPD     24(SI), Y6
+	VMULPD      Y7, Y3, Y14
+	VFMADD231PD Y8, Y4, Y14
+	VFMADD231PD Y9, Y5, Y14
+	VFMADD231PD Y10, Y6, Y14
+	VFMADD213PD Y14, Y13, Y0
+	VADDPD      Y4, Y3, Y3
+	VADDPD      Y6, Y5, Y5
+	VADDPD      Y5, Y3, Y3
+	VADDPD      Y3, Y1, Y1
 	VADDPD      Y15, Y2, Y2
 	ADDQ        $32, SI
 	ADDQ        $32, DI
 	SUBQ        $4, CX
 	JGT         loop
 
-	VMOVSD X0, (DX)
-	VMOVSD X1, 8(DX)
-	VMOVSD X2, 16(DX)
+	VMOVUPD Y0, scanState_recent(DX)
+	VMOVUPD Y1, scanState_sum(DX)
+	VMOVUPD Y2, scanState_count(DX)
+	VZEROUPPER
+	RET
+
+#define STORETOTAL(sum, o) \
+	VMOVAPD sum, Y0; \
+	TOTAL; \
+	VMOVSD  X0, o(DI)
+
+// func momentsAVX2(m *Moments, w, y []float64, origin float64)
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-64
+	MOVQ         m+0(FP), DI
+	MOVQ         w_base+8(FP), DX
+	MOVQ         w_len+16(FP), CX
+	MOVQ         y_base+32(FP), SI
+	VBROADCASTSD origin+56(FP), Y14
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VXORPD       Y12, Y12, Y12
+	VXORPD       Y13, Y13, Y13
+
+loop:
+	VMOVUPD     (DX), Y0     // w
+	VMOVUPD     (SI), Y1
+	VMOVUPD     8(SI), Y2
+	VSUBPD      Y1, Y2, Y2   // Δ
+	VSUBPD      Y1, Y14, Y1  // g
+	VMULPD      Y0, Y1, Y3
+	VMULPD      Y0, Y2, Y4
+	VADDPD      Y0, Y8, Y8
+	VADDPD      Y3, Y9, Y9
+	VFMADD231PD Y3, Y1, Y10
+	VADDPD      Y4, Y11, Y11
+	VFMADD231PD Y4, Y1, Y12
+	VFMADD231PD Y4, Y2, Y13
+	ADDQ        $32, SI
+	ADDQ        $32, DX
+	SUBQ        $4, CX
+	JGT         loop
+
+	STORETOTAL(Y8, Moments_W)
+	STORETOTAL(Y9, Moments_G)
+	STORETOTAL(Y10, Moments_GG)
+	STORETOTAL(Y11, Moments_D)
+	STORETOTAL(Y12, Moments_GD)
+	STORETOTAL(Y13, Moments_DD)
 	VZEROUPPER
 	RET

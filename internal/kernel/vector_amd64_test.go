@@ -38,6 +38,7 @@ func BenchmarkKernels(b *testing.B) {
 		{"Dot", func() { Dot(y, x) }},
 		{"AddDots", func() { AddDots(dst[:n/16], x, y, 16) }},
 		{"SquaredSteps", func() { SquaredSteps(dst[:n/84], x, 84) }},
+		{"SumMoments", func() { SumMoments(y, x, 1) }},
 		{"Scan", func() { s.Scan(dst, x, 32) }},
 	} {
 		loop := func(b *testing.B) {
