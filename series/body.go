@@ -130,6 +130,9 @@ func (b *body) isRow() bool {
 			prose := b.isPhrase() || b.text.Count > 0 || b.afterBlank && r.filled() == 1
 			return hasNumber || !prose || slices.ContainsFunc(values, startsLikeNumber)
 		}
+		if !slices.ContainsFunc(b.cells, func(cell string) bool { return !b.missing.hasWord(cell) }) {
+			return b.text.Count == 0
+		}
 		digits, _ := census(times[0])
 		misspelt := digits > 0 && !b.afterBlank && len(r.cells) == l.width && !hasWord(times[0], summaryNames)
 		damaged := startsLikeNumber(times[0]) || (misspelt || b.missing.hasWord(times[0])) && b.text.Count == 0

@@ -152,12 +152,10 @@ func foreignFormat(head []byte) string {
 	return ""
 }
 
+// isBinary allows a few control characters, which loggers leave in text.
 func isBinary(head []byte) bool {
 	controls := 0
 	for _, b := range head {
-		if b == 0 {
-			return true
-		}
 		if b < ' ' && (b < '\t' || b > '\r') {
 			controls++
 		}

@@ -14,7 +14,8 @@ const (
 )
 
 // Options says what to read. Y and exactly one of Step, Unit and AxisUnit are
-// required. The zero value of every other field suits most files.
+// required. The zero value of every other field suits most files; those from
+// Time on override what is otherwise found from the file.
 type Options struct {
 	// Y and X choose the columns of Data.Y and Data.X, by name or by number
 	// counted from 1. Letter case and stray spaces do not matter. A name may
@@ -53,8 +54,6 @@ type Options struct {
 	// a number, written with a decimal point, matches by value: "-999" also
 	// matches -999.00.
 	Missing []string
-
-	// The remaining fields override what is otherwise found from the file.
 
 	// Time chooses the time column as Y does, or several that together give the
 	// time: a date and a time of day, or a year, a month and a day.

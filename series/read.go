@@ -76,7 +76,8 @@ func NewReader(r io.Reader, o Options) (*Reader, error) {
 }
 
 // Next returns the next rows, at most a few thousand, and [io.EOF] after the
-// last. The piece belongs to the caller. After an error, every call returns it.
+// last. It waits until the piece is full or the file ends. The piece belongs to
+// the caller. After an error, every call returns it.
 //
 // A piece continues the one before: the move from the last row of one to the
 // first row of the next is part of the record, unless Breaks starts with 0.
