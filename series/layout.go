@@ -226,7 +226,7 @@ func (l *layout) findMaxWidth() {
 	l.maxWidth = l.header.width
 	last := l.maxWidth - 1
 	fillsLast := func(r *sampleRecord) bool { return len(r.cells) == l.width && r.cell(last) != "" }
-	if l.sep == ',' && len(l.header.rows) > 0 && l.header.name(last) == "" &&
+	if l.sep == ',' && last > 0 && l.header.name(last-1) != "" && l.header.name(last) == "" &&
 		!slices.Contains(l.values, last) && !slices.ContainsFunc(l.rows, fillsLast) {
 		l.maxWidth--
 	}

@@ -99,6 +99,7 @@ var readCases = []struct {
 	{"own marks", "t;y\n1;3,5\n2;-999,00\n3;MM\n4;4\n", options{Missing: names("-999", "mm")}, flat{y: list{3.5, 4}}, "2 rows with a missing value"},
 	{"logarithms", "y,x\n1,-1\n4,-2\n", options{X: names("x"), Log: true}, flat{y: list{0, math.Log(4)}, x: list{-1, -2}}, "logarithms taken"},
 	{"nothing but marks", "t,y,z\n,-,-\n1,2,3\n,NA,4\n2,3,4\n", options{}, flat{y: list{2, 3}}, "2 rows with a missing value"},
+	{"scratch cells beside the table", "t,y,,\n" + strings.Repeat("1,NA,,\n", 300) + "2,3,,7\n", options{}, flat{y: list{3}}, ""},
 	{"stray NUL", "t,y,z\n1,2,a\x00\n", options{}, flat{y: list{2}}, ""},
 	{"missing time", "date,y\n2020-01-02,1\n,2\n2020-01-04,3\n", inDays, flat{y: list{1, 3}, times: list{0, 2}}, "(line 3)"},
 
