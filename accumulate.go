@@ -6,11 +6,14 @@ import (
 
 // accumulate adds the batch, whose first term has the given number, to the
 // sums. It returns the batch's Σ rᵀWr/τ, and leaves τ·W·r in w.weighted.
-func (w *worker) accumulate(s *sums, firstTerm int, start, mean design) (squares float64) {
+func (w *worker) accumulate(s *sums, firstTerm int, start, mean design, scoresOnly bool) (squares float64) {
 	width := w.m.width()
 	firstStep, runSteps := (firstTerm-s.runs.first<<s.runs.level)*width, width<<s.runs.level
 	// project adds row a of a system. The method's own is summed by run.
 	project := func(system []float64, own bool, a int, right design) {
+		if scoresOnly && right != nil {
+			right = right[len(right)-len(w.y):]
+		}
 		for _, e := range right {
 			left := w.weighted[e.coordinate][:w.steps]
 			if byRun := s.runs.column(a, e.column); own && byRun != nil {

@@ -7,9 +7,11 @@ import (
 	"github.com/ergodrift/drift/internal/kernel"
 )
 
-// batchLength returns how many steps to hold at once, so that so many columns
-// stay in the cache.
-func batchLength(columns int) int { return min(max((1<<17)/columns, 64), 512) }
+// batchLength returns how many of so many steps to hold at once: few enough for
+// the columns to stay in the cache, and to cost a short fit little to allocate.
+func batchLength(columns, steps int) int {
+	return min(max((1<<17)/columns, 64), max(steps/16&^15, 128), 512, steps)
+}
 
 // batch holds consecutive terms of one segment, a column for each quantity.
 type batch struct {
@@ -48,12 +50,12 @@ func newLoader(m *model, terms int) *loader {
 	if m.origin != nil {
 		columns = 3*pairs + 2*m.size
 	}
-	l := &loader{m: m, capacity: min(max(batchLength(columns)/m.width(), 1), terms)}
+	l := &loader{m: m, capacity: max(batchLength(columns, terms*m.width())/m.width(), 1)}
 	steps := l.capacity * m.width()
 	perStep := kernel.Columns(2*dim+pairs+1, steps+1)
 	l.levels, l.velocity, l.weight, l.durations = perStep[:dim], perStep[dim:2*dim], perStep[2*dim+1:], perStep[2*dim]
 	l.y, l.lagged, l.live = make([][]float64, dim), make([][]float64, pairs), make([]bool, l.capacity)
-	l.in = newIncrements(dim, min(batchLength(pairs), terms*m.block))
+	l.in = newIncrements(dim, max(batchLength(pairs, terms*m.block), bounceLength))
 	l.inverter = kernel.NewInverter(dim, l.capacity)
 	if m.method == Blockwise || m.block > 1 {
 		l.blocks = kernel.Columns(pairs, l.capacity+1)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
-	"sync"
 	"testing"
 	"time"
 
@@ -14,14 +13,11 @@ import (
 	"github.com/ergodrift/drift"
 )
 
-// longPath is shared by the benchmarks. Each prefix of it is a valid series.
-var longPath = sync.OnceValue(func() []float64 { return revertingAt(100_000_000, 5, fineStep, 1) })
-
 const fineStep = 1e-5
 
 // pathData returns so many rows and columns, which together fill y.
 func pathData(rows, dim int) (data drift.Data, y []float64) {
-	y = longPath()[:rows*dim]
+	y = revertingAt(rows*dim-1, 5, fineStep, 1)
 	if dim > 1 {
 		y = mat.DenseCopyOf(mat.NewDense(dim, rows, y).T()).RawMatrix().Data
 	}
@@ -48,6 +44,7 @@ func median(values []float64) float64 {
 // median ratio of their times.
 func againstSum(b *testing.B, y []float64, rows int, f func()) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	runtime.GC()
 	b.ReportAllocs()
 	var ratios, times []float64
 	for b.Loop() {

@@ -23,7 +23,10 @@ type caller struct {
 	calls []call
 	// start and mean have a column for each value of a call.
 	start, mean [][]float64
-	designs     [2]design
+	// Most entries of a large Jacobian are zero, so only touched columns are
+	// written, read and cleared.
+	touched []bool
+	designs [2]design
 }
 
 // call holds the arguments and the outcome of one evaluation.
@@ -40,6 +43,7 @@ func newCaller(m *model, steps int) *caller {
 	dim, split := m.spec.DimY, m.spec.DimY*m.size
 	columns := kernel.Columns(2*(split+dim), steps+1)
 	c := &caller{m: m, beta: make([]float64, m.size), start: columns[:split+dim], mean: columns[split+dim:]}
+	c.touched = make([]bool, len(c.start)+64)[:len(c.start)]
 	// Curvature in z is removed by ψ̄ + g·(ψ̄ − (ψ̄_a + ψ̄_b)/2).
 	shares := []float64{0, 1}
 	if g := 1 - 2/float64(m.width()); m.curved {
@@ -69,6 +73,12 @@ func newCaller(m *model, steps int) *caller {
 func (c *caller) tabulate(r *record, b *batch, beta []float64, trapezoid bool) (start, mean design, err error) {
 	defer c.catch(&err)
 	c.begin(r, beta)
+	for e, touched := range c.touched {
+		if c.touched[e] = e >= len(beta)*len(b.y); touched { // ψ always counts
+			clear(c.start[e])
+			clear(c.mean[e])
+		}
+	}
 	if c.m.spec.IgnoresZ {
 		err = c.sweep(b, trapezoid)
 	} else {
@@ -89,7 +99,7 @@ func (c *caller) begin(r *record, beta []float64) {
 	c.rec = r
 	copy(c.beta, beta)
 	_, homogeneous := c.m.basis.(*combination)
-	c.noPsi = homogeneous && isZero(c.beta)
+	c.noPsi = homogeneous && !slices.ContainsFunc(c.beta, func(v float64) bool { return v != 0 })
 	for k := range c.calls {
 		clear(c.calls[k].values)
 	}
@@ -159,8 +169,8 @@ func (c *caller) collect(d design, columns [][]float64, b *batch) design {
 	d = d[:0]
 	for a := range size {
 		for i := range dim {
-			if values := columns[i*size+a][:b.steps]; !isZero(values) {
-				d = append(d, entry{i, a, values})
+			if e := i*size + a; c.touched[e] {
+				d = append(d, entry{i, a, columns[e][:b.steps]})
 			}
 		}
 	}
@@ -169,10 +179,6 @@ func (c *caller) collect(d design, columns [][]float64, b *batch) design {
 		d = append(d, entry{i, size, psi[:b.steps]})
 	}
 	return d
-}
-
-func isZero(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
 // notFinite describes the first value of a call that is not finite, ψ before its

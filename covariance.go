@@ -1,6 +1,7 @@
 package drift
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -15,7 +16,7 @@ import (
 const maxInflation = 1e12
 
 // result returns the fit at a solution, without its warnings.
-func (f *fit) result(at *point) (*Result, error) {
+func (f *fit) result(ctx context.Context, at *point) (*Result, error) {
 	count, p := &at.sums.tally, len(at.theta)
 	res := &Result{
 		Params: slices.Clone(f.spec.Params), Theta: slices.Clone(at.theta),
@@ -33,7 +34,7 @@ func (f *fit) result(at *point) (*Result, error) {
 			return nil, err
 		}
 		at.inflation = inflation
-		robust, err := f.sandwich(at, cov)
+		robust, err := f.sandwich(ctx, at, cov)
 		if err != nil {
 			return nil, err
 		}
@@ -136,7 +137,7 @@ func (f *fit) confounded(free []int, inflation []float64) error {
 
 // sandwich returns M⁻¹ (Σ s sᵀ) M⁻ᵀ over the free parameters, where s are the
 // scores of the runs. For Blockwise M⁻¹ is cov.
-func (f *fit) sandwich(at *point, cov *mat.SymDense) (*mat.SymDense, error) {
+func (f *fit) sandwich(ctx context.Context, at *point, cov *mat.SymDense) (*mat.SymDense, error) {
 	free := f.box.Free()
 	bread := mat.DenseCopyOf(cov)
 	if f.method == Corrected {
@@ -146,16 +147,9 @@ func (f *fit) sandwich(at *point, cov *mat.SymDense) (*mat.SymDense, error) {
 		}
 		bread.Apply(func(a, b int, v float64) float64 { return v / scale[a] / scale[b] }, bread)
 	}
-	runs := &at.sums.runs
-	scores := mat.NewDense(f.size, runs.count, nil)
-	for a := range f.size {
-		s := scores.RawRowView(a)
-		copy(s, runs.column(a, f.size))
-		for b, step := range at.shift {
-			if step != 0 {
-				floats.AddScaled(s, -step, runs.column(a, b))
-			}
-		}
+	scores, err := f.scores(ctx, at)
+	if err != nil {
+		return nil, err
 	}
 	toFree := mat.NewDense(len(free), f.size, nil)
 	for k, j := range free {

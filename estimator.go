@@ -51,7 +51,7 @@ func (f *fit) estimate(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	res, err := f.result(at) // Γ̂ and the covariances
+	res, err := f.result(ctx, at) // Γ̂ and the covariances
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ func chooseMemory(ctx context.Context, r *record) (int, error) {
 		length, count = length/4, 4
 	}
 	length = min(length, steps)
-	judge := newJudge(dim, min(batchLength(3*kernel.Pairs(dim)), length))
+	judge := newJudge(dim, batchLength(3*kernel.Pairs(dim), length))
 	windows := make([]window, count)
 	for k := range windows {
 		from := int(float64(steps-length) * (float64(k) + 0.5) / float64(count))

@@ -138,20 +138,16 @@ func (f *fit) maximize(ctx context.Context, start []float64) ([]float64, error) 
 
 // system returns the estimating equations of Corrected.
 func (f *fit) system(ctx context.Context) newton.System {
-	want := everything
-	if f.linear {
-		want = likelihoodOnly
-	}
 	return newton.System{
 		At: func(theta []float64) (*newton.Equations, error) {
-			at, err := f.evaluate(ctx, theta, want)
+			at, err := f.evaluate(ctx, theta, everything)
 			if err != nil {
 				return nil, unlessUndefined(err)
 			}
 			return &at.trapezoid, nil
 		},
 		ExactSlope: func(theta []float64) (mat.Matrix, error) {
-			slope, err := f.exactSlope(ctx, theta, want, Corrected)
+			slope, err := f.exactSlope(ctx, theta, everything, Corrected)
 			if err != nil {
 				return nil, unlessUndefined(err)
 			}

@@ -10,9 +10,10 @@ import (
 
 // request says what a pass sums beside the Euler system.
 type request struct {
-	trapezoid bool
-	checks    bool // what the warnings need
-	runs      runKind
+	trapezoid  bool
+	checks     bool // what the warnings need
+	runs       runKind
+	scoresOnly bool // leave out all but the last column of each system
 }
 
 // scanner makes passes over a record, and keeps its work space between them.
@@ -49,9 +50,13 @@ func newScanner(m *model, r *record, terms int) *scanner {
 
 // pass sums the whole record at beta.
 func (s *scanner) pass(ctx context.Context, beta []float64, want request) (*sums, error) {
-	total := newSums(s.m.size, s.m.spec.DimY, want.runs)
-	total.runs.reserve((s.terms-1)>>s.level + 1)
-	return total, s.resume(ctx, total, newCursor(&s.m.plan), beta, want, true)
+	var total *sums // nil takes over the sums of the only chunk
+	if s.rec.y.rows >= s.m.chunkRows() {
+		total = newSums(s.m.size, s.m.spec.DimY, want.runs)
+		total.runs.reserve((s.terms-1)>>s.level + 1)
+	}
+	err := s.resume(ctx, total, newCursor(&s.m.plan), beta, want, true)
+	return s.total, err
 }
 
 // resume adds to total the chunks that follow the cursor.
@@ -59,7 +64,7 @@ func (s *scanner) resume(ctx context.Context, total *sums, from *cursor, beta []
 	s.ctx, s.beta, s.want, s.cursor, s.complete, s.total = ctx, beta, want, from, complete, total
 	err := parallel.Run(s, len(s.workers))
 	s.ctx = nil
-	if err == nil && !(finite(total.totals...) && finite(total.tally.span)) {
+	if err == nil && !(finite(s.total.totals...) && finite(s.total.tally.span)) {
 		return undefined{overflow()}
 	}
 	return err
@@ -96,7 +101,7 @@ func (s *scanner) Work(worker, index int) error {
 		if !s.want.trapezoid {
 			mean = nil
 		}
-		if squares := w.accumulate(part, first, start, mean); s.want.checks {
+		if squares := w.accumulate(part, first, start, mean, s.want.scoresOnly); s.want.checks {
 			w.watch(&part.tally, s.rec, first, start, squares)
 		}
 		return nil
@@ -113,6 +118,10 @@ func (s *scanner) Work(worker, index int) error {
 
 // Fold adds the sums of a chunk to the total.
 func (s *scanner) Fold(index int) {
+	if s.total == nil {
+		s.total, s.slots[index].part = s.slots[index].part, nil
+		return
+	}
 	if s.slots[index].restart {
 		s.total.discard()
 	}

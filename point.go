@@ -19,6 +19,7 @@ const maxOnePass = 15
 var (
 	likelihoodOnly = request{}
 	everything     = request{trapezoid: true, checks: true, runs: scoreRuns}
+	onePass        = request{trapezoid: true, checks: true, runs: systemRuns}
 )
 
 // point is what the data say at one θ.
@@ -49,9 +50,9 @@ func (f *fit) reduce(ctx context.Context) (err error) {
 	if !f.linear {
 		return nil
 	}
-	want := request{trapezoid: true, checks: true, runs: systemRuns}
+	want := onePass
 	if f.size > maxOnePass {
-		want = request{trapezoid: f.method == Corrected}
+		want.runs = noRuns
 	}
 	if f.reduced == nil {
 		if f.reduced, err = f.scanner.pass(ctx, make([]float64, f.size), want); err != nil {
@@ -80,9 +81,9 @@ func (f *fit) evaluate(ctx context.Context, theta []float64, want request) (*poi
 	if p.shift, p.chain, err = f.coefficients(p.theta); err != nil {
 		return nil, err
 	}
-	if f.linear && f.reduced.runs.kind == systemRuns {
+	if f.linear {
 		p.want = everything
-	} else if !f.linear || want == everything {
+	} else {
 		if p.sums, err = f.scanner.pass(ctx, p.shift, want); err != nil {
 			return nil, err
 		}
@@ -104,6 +105,29 @@ func (f *fit) evaluate(ctx context.Context, theta []float64, want request) (*poi
 	}
 	f.last = p
 	return p, nil
+}
+
+// scores returns the score of each run at the point, a row for each coefficient.
+func (f *fit) scores(ctx context.Context, at *point) (*mat.Dense, error) {
+	runs, shift := &at.sums.runs, at.shift
+	if runs.kind == noRuns {
+		second, err := f.scanner.pass(ctx, shift, request{trapezoid: f.method == Corrected, runs: scoreRuns, scoresOnly: true})
+		if err != nil {
+			return nil, err
+		}
+		runs, shift = &second.runs, nil
+	}
+	scores := mat.NewDense(f.size, runs.count, nil)
+	for a := range f.size {
+		s := scores.RawRowView(a)
+		copy(s, runs.column(a, f.size))
+		for b, step := range shift {
+			if step != 0 {
+				floats.AddScaled(s, -step, runs.column(a, b))
+			}
+		}
+	}
+	return scores, nil
 }
 
 // split returns the two parts of a system: M, and the equations at the shift.

@@ -171,8 +171,7 @@ func (a *Accumulator) sum(ctx context.Context, s *stream, complete bool) (err er
 		a.scanner.level = 0 // the number of terms to come is not known
 	}
 	a.scanner.rec = &s.window
-	want := request{trapezoid: true, checks: true, runs: systemRuns}
-	if err := a.scanner.resume(ctx, s.total, s.cursor, make([]float64, s.model.size), want, complete); err != nil {
+	if err := a.scanner.resume(ctx, s.total, s.cursor, make([]float64, s.model.size), onePass, complete); err != nil {
 		return err
 	}
 	s.window.keep(s.cursor.row, s.window.y.rows)

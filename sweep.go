@@ -10,13 +10,15 @@ func (c *caller) sweep(b *batch, trapezoid bool) error {
 		n++
 	}
 	c.fillStart(b, n)
-	if !allFinite(c.start, n) {
+	if !c.allFinite(c.start, n) {
 		if err := c.mend(b, n); err != nil {
 			return err
 		}
 	}
-	for e := 0; trapezoid && e < len(c.start); e++ {
-		kernel.Combine(c.mean[e][:b.steps], 0.5, c.start[e], 1, c.start[e][1:])
+	for e, touched := range c.touched {
+		if touched && trapezoid {
+			kernel.Combine(c.mean[e][:b.steps], 0.5, c.start[e], 1, c.start[e][1:])
+		}
 	}
 	return nil
 }
@@ -25,7 +27,7 @@ func (c *caller) sweep(b *batch, trapezoid bool) error {
 func (c *caller) fillStart(b *batch, n int) {
 	r, basis, beta, at, stride := c.rec, c.m.basis, c.beta, &c.calls[0], c.m.stride()
 	s, values := &at.state, at.values
-	y, levels, start := s.Y, b.y[:len(s.Y)], c.start[:len(values)]
+	y, levels, start, touched := s.Y, b.y[:len(s.Y)], c.start[:len(values)], c.touched[:len(values)]
 	for k, row := 0, b.row; k < n; k, row = k+1, row+stride {
 		c.row, s.T = row, r.time(row)
 		for j := range y {
@@ -39,16 +41,20 @@ func (c *caller) fillStart(b *batch, n int) {
 		}
 		basis.Jacobian(at.jacobian, s, beta)
 		for e, v := range values {
-			start[e][k], values[e] = v, 0
+			if v != 0 {
+				start[e][k], values[e], touched[e] = v, 0, true
+			}
 		}
 	}
 }
 
 // allFinite may also say no of values whose squares overflow.
-func allFinite(columns [][]float64, n int) bool {
+func (c *caller) allFinite(columns [][]float64, n int) bool {
 	var squares float64
-	for _, column := range columns {
-		squares += kernel.Dot(column[:n], column)
+	for e, column := range columns {
+		if c.touched[e] {
+			squares += kernel.Dot(column[:n], column)
+		}
 	}
 	return finite(squares)
 }
@@ -101,16 +107,12 @@ func (c *caller) blame(calls []call, columns [][]float64, k int, rows ...int) er
 // sweepWithZ takes ψ at the start of a step with the lagged covariance, and ψ̄
 // with the term's own.
 func (c *caller) sweepWithZ(b *batch, trapezoid bool) error {
-	for e := range c.start {
-		clear(c.start[e][:b.steps])
-		clear(c.mean[e][:b.steps])
-	}
 	for t, live := range b.live[:b.terms] {
 		if live {
 			c.fillTerm(b, t, c.prepare(b, t, trapezoid))
 		}
 	}
-	if allFinite(c.start, b.steps) && allFinite(c.mean, b.steps) {
+	if c.allFinite(c.start, b.steps) && c.allFinite(c.mean, b.steps) {
 		return nil
 	}
 	for k := range b.steps {
@@ -155,8 +157,11 @@ func (c *caller) fillTerm(b *batch, t int, calls []call) {
 	for k := first; k < last; k++ {
 		c.evaluate(calls, b.row+k*stride)
 		for e, v := range lagged {
-			c.start[e][k], lagged[e] = v, 0
 			half := mix(own, e)
+			if v == 0 && half == 0 {
+				continue
+			}
+			c.start[e][k], lagged[e], c.touched[e] = v, 0, true
 			if c.mean[e][k] = half; k > first {
 				c.mean[e][k-1] += half
 			}
@@ -165,7 +170,10 @@ func (c *caller) fillTerm(b *batch, t int, calls []call) {
 	if len(own) > 0 {
 		c.evaluate(own, b.row+last*stride)
 		for e := range lagged {
-			c.mean[e][last-1] += mix(own, e)
+			if half := mix(own, e); half != 0 {
+				c.mean[e][last-1] += half
+				c.touched[e] = true
+			}
 		}
 	}
 }

@@ -88,12 +88,11 @@ const (
 )
 
 func (t *tally) sampleBounce(r *record, ch *chunk, in *increments) {
-	length := min(bounceLength, in.capacity)
-	spacing := max(length, (ch.spans[len(ch.spans)-1].to-ch.from)/bounceWindows)
+	spacing := max(bounceLength, (ch.spans[len(ch.spans)-1].to-ch.from)/bounceWindows)
 	row := ch.from
 	for _, s := range ch.spans {
 		for row = max(row, s.from); row+8 <= s.to; row += spacing {
-			n := min(length, s.to-row)
+			n := min(bounceLength, s.to-row)
 			in.read(r, row, n)
 			for j, moves := range in.moves {
 				squares := kernel.Dot(moves[:n], moves)

@@ -77,7 +77,7 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 			return input{line{}, columns(mapped(reverting(10_000, seed), func(_ int, v float64) float64 { return v + 1000 }))}
 		}},
 		{[]drift.WarningKind{drift.WarnBarelyIdentified}, methods, func(seed uint64) input {
-			return input{halfLife(), columns(revertingAt(5000, 0.4, daily, seed))}
+			return input{halfLife(), columns(revertingAt(5000, 0.8, daily, seed))}
 		}},
 		{[]drift.WarningKind{drift.WarnShortSpan, drift.WarnNoReversion}, methods, func(seed uint64) input { return on(revertingAt(5000, 0.4, daily, seed)) }},
 		{[]drift.WarningKind{drift.WarnShortSpan, drift.WarnNoReversion}, methods, func(seed uint64) input {

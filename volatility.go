@@ -37,7 +37,7 @@ func BlockCovariances(ctx context.Context, data Data, blockSize int) ([]Block, e
 	if err := r.checkFinite(&r.y, "Y"); err != nil {
 		return nil, err
 	}
-	length := batchLength(kernel.Pairs(dim))
+	length := batchLength(kernel.Pairs(dim), r.y.rows)
 	in, z := newIncrements(dim, length), kernel.Columns(kernel.Pairs(dim), length)
 	var blocks []Block
 	for row := 0; row < r.y.rows; {

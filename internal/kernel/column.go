@@ -42,26 +42,24 @@ func Sum(a []float64) float64 {
 	return (s0 + s1) + (s2 + s3)
 }
 
-// SumLog returns Σ log(scale·a) for positive a.
-func SumLog(a []float64, scale float64) float64 {
-	var sum float64
-	for len(a) > 0 {
-		group := a[:min(len(a), 32)]
-		a = a[len(group):]
-		// One logarithm serves a group, unless the product leaves the range.
-		even, odd := 1.0, 1.0
-		for _, v := range group {
-			even, odd = odd, even*(v*scale)
+// SumLog returns Σ log(scale·a), for values of scale·a between 1e-18 and 1e18.
+// It overwrites a.
+func SumLog(a []float64, scale float64) (sum float64) {
+	Scale(a, scale, a)
+	for range 4 { // one logarithm serves a product of sixteen
+		half := len(a) / 2
+		if len(a)%2 == 1 {
+			sum += math.Log(a[len(a)-1])
 		}
-		if product := even * odd; product > 1e-290 && product < 1e290 {
-			sum += math.Log(product)
-			continue
-		}
-		for _, v := range group {
-			sum += math.Log(v * scale)
-		}
+		Mul(a[:half], 1, a, a[half:])
+		a = a[:half]
 	}
-	return sum
+	product, exponent := 1.0, 0
+	for _, v := range a {
+		fraction, e := math.Frexp(product * v)
+		product, exponent = fraction, exponent+e
+	}
+	return sum + math.Log(product) + float64(exponent)*math.Ln2
 }
 
 // Combine sets dst = s·(a + t·b). With t = −1 the difference is exact.

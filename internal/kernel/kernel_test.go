@@ -46,8 +46,8 @@ func TestColumns(t *testing.T) {
 			for i := range n {
 				dot, sum, logs = dot+a[i]*b[i], sum+a[i], logs+math.Log(a[i])
 			}
-			got := []float64{Dot(a[:n], b), Sum(a[:n]), SumLog(a[:n], 1), SumLog(a[:n], 1e30)}
-			if want := []float64{dot, sum, logs, logs + float64(n)*math.Log(1e30)}; !floats.EqualApprox(got, want, 1e-13) {
+			got := []float64{Dot(a[:n], b), Sum(a[:n]), SumLog(slices.Clone(a[:n]), 1), SumLog(slices.Clone(a[:n]), 1e17)}
+			if want := []float64{dot, sum, logs, logs + float64(n)*math.Log(1e17)}; !floats.EqualApprox(got, want, 1e-13) {
 				t.Fatalf("sums, length %d, offset %d: got %v, want %v", n, offset, got, want)
 			}
 
