@@ -76,9 +76,6 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 		{[]drift.WarningKind{drift.WarnBarelyIdentified}, methods, func(seed uint64) input {
 			return input{line{}, columns(mapped(reverting(10_000, seed), func(_ int, v float64) float64 { return v + 1000 }))}
 		}},
-		{[]drift.WarningKind{drift.WarnBarelyIdentified}, methods, func(seed uint64) input {
-			return input{halfLife(), columns(revertingAt(5000, 0.8, daily, seed))}
-		}},
 		{[]drift.WarningKind{drift.WarnShortSpan, drift.WarnNoReversion}, methods, func(seed uint64) input { return on(revertingAt(5000, 0.4, daily, seed)) }},
 		{[]drift.WarningKind{drift.WarnShortSpan, drift.WarnNoReversion}, methods, func(seed uint64) input {
 			return input{line{}, columns(revertingAt(5000, 0, daily, seed))}
@@ -143,4 +140,21 @@ func TestBlockBiasGivesItsSize(t *testing.T) {
 	}
 	j := slices.Index(res.Params, w.Param)
 	near(t, "Size", []float64{w.Size}, []float64{-step.At(j, 0) / res.RobustStdErr[j]}, 1e-9)
+}
+
+// The error of a half-life H grows as H², so over H − 2·err it changes fourfold
+// just when H is under four errors.
+func TestCurvedParameterIsBarelyIdentified(t *testing.T) {
+	seen := map[bool]bool{}
+	for seed := range uint64(20) {
+		res := estimate(t, halfLife(), columns(revertingAt(5000, 1.4, daily, seed)), drift.Settings{Method: drift.Corrected})
+		if z := res.Theta[0] / res.StdErr[0]; z < 3.9 || z > 4.1 {
+			if seen[z < 4] = true; warns(res, drift.WarnBarelyIdentified) != (z < 4) {
+				t.Errorf("at %.2f errors: %v", z, res)
+			}
+		}
+	}
+	if len(seen) != 2 {
+		t.Errorf("the paths cover only %v", seen)
+	}
 }
