@@ -1,12 +1,10 @@
-// Package cli holds the flags that the example programs share.
+// Package cli holds what the example programs share: their flags and their data.
 package cli
 
 import (
 	"errors"
 	"flag"
-	"fmt"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -31,20 +29,6 @@ func FileFlags(flags *flag.FlagSet) *series.Options {
 	flags.BoolVar(&o.Backwards, "backwards", false, "the numeric time axis counts backwards, as an age does")
 	flags.BoolVar(&o.Log, "log", false, "fit the logarithm of the values")
 	return o
-}
-
-// Open opens the one file that follows the flags. It returns nil when there is
-// neither a file nor a column, so that the program may simulate instead.
-func Open(flags *flag.FlagSet, o *series.Options) (*os.File, error) {
-	switch {
-	case flags.NArg() == 0 && o.Y == nil:
-		return nil, nil
-	case flags.NArg() != 1:
-		return nil, fmt.Errorf("give one file, after the flags; got %q", flags.Args())
-	case o.Y == nil:
-		return nil, errors.New("choose a column with -column NAME")
-	}
-	return os.Open(flags.Arg(0))
 }
 
 func appendTo(list *[]string) func(string) error {
