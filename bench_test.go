@@ -2,6 +2,7 @@ package drift_test
 
 import (
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"testing"
@@ -134,5 +135,21 @@ func BenchmarkStream(b *testing.B) {
 				result(b, a)
 			})
 		})
+	}
+}
+
+// BenchmarkBillionRows reports the digits that survive sums over 10⁹ rows.
+func BenchmarkBillionRows(b *testing.B) {
+	const copies = 100_000
+	piece, s := copyable(), drift.Settings{BlockSize: 50}
+	one := estimate(b, drift.MeanReversion(), piece, s)
+	for b.Loop() {
+		a := accumulator(b, drift.MeanReversion(), s)
+		for range copies {
+			add(b, a, piece)
+		}
+		all := result(b, a)
+		b.ReportMetric(math.Abs(all.Theta[0]/one.Theta[0]-1)/0x1p-52, "ε-in-κ")
+		b.ReportMetric(math.Abs(all.LogLik/one.LogLik/copies-1)/0x1p-52, "ε-in-H")
 	}
 }

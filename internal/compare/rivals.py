@@ -1,0 +1,92 @@
+"""Times what a user of Python would run in place of drift.
+
+Arguments: a file of float64 values, the step, the block size, the memory and the
+number of repeats. Prints, for each rival, a JSON line with its median time, and
+its estimate of b in a - b*y with the robust standard error.
+"""
+import json
+import sys
+import time
+
+import numba
+import numpy as np
+import scipy.signal
+import statsmodels.api as sm
+
+y = np.fromfile(sys.argv[1], "<f8")
+h, c, memory, repeats = float(sys.argv[2]), *map(int, sys.argv[3:6])
+
+
+def blocks():
+    """Returns each block's first level, its move, and the lagged sum of squares."""
+    ends = y[::c]
+    moves = np.diff(y[: (len(ends) - 1) * c + 1]).reshape(-1, c)
+    squares = np.einsum("ij,ij->i", moves, moves)
+    return ends[1:-1], np.diff(ends)[1:], squares[:-1]
+
+
+def least_squares(level, move, variance, tau):
+    design = np.column_stack([np.full_like(level, tau), -tau * level])
+    fit = sm.WLS(move, design, weights=1 / variance).fit(cov_type="HC0")
+    return fit.params[1], fit.bse[1]
+
+
+def statsmodels_on_blocks():
+    return least_squares(*blocks(), c * h)
+
+
+def statsmodels_on_steps():
+    move = np.diff(y)
+    forecast = scipy.signal.lfilter([1 / memory], [1, 1 / memory - 1], move * move)
+    return least_squares(y[memory:-1], move[memory:], forecast[memory - 1 : -1], h)
+
+
+def in_numpy():
+    level, move, variance = blocks()
+    design = np.stack([np.full_like(level, c * h), -c * h * level])
+    weighted = design / variance
+    cov = np.linalg.inv(weighted @ design.T)
+    theta = cov @ (weighted @ move)
+    scores = weighted * (move - theta @ design)
+    return theta[1], np.sqrt((cov @ (scores @ scores.T) @ cov)[1, 1])
+
+
+@numba.njit(fastmath=True)
+def compiled(y, c, tau):
+    count = (len(y) - 1) // c
+    squares, ends = np.empty(count), np.empty(count + 1)
+    for l in range(count):
+        block, total = y[l * c : (l + 1) * c + 1], 0.0
+        for k in range(c):
+            total += (block[k + 1] - block[k]) ** 2
+        squares[l], ends[l], ends[l + 1] = total, block[0], block[c]
+    s = sy = syy = sm = sym = 0.0
+    for l in range(1, count):
+        w, level, move = 1 / squares[l - 1], ends[l], ends[l + 1] - ends[l]
+        s, sy, syy = s + w, sy + w * level, syy + w * level * level
+        sm, sym = sm + w * move, sym + w * level * move
+    mean, spread = sy / s, syy - sy * sy / s
+    slope, meat = (sym - mean * sm) / spread, 0.0
+    for l in range(1, count):
+        gap = ends[l] - mean
+        meat += (gap * (ends[l + 1] - ends[l] - sm / s - slope * gap) / squares[l - 1]) ** 2
+    return -slope / tau, np.sqrt(meat) / spread / tau
+
+
+def in_numba():
+    return compiled(y, c, c * h)
+
+
+for name, fit in [
+    ("Numba", in_numba),
+    ("NumPy", in_numpy),
+    ("statsmodels on blocks", statsmodels_on_blocks),
+    ("statsmodels on steps", statsmodels_on_steps),
+]:
+    rate, error = fit()  # untimed: Numba compiles here
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        fit()
+        seconds.append(time.perf_counter() - start)
+    print(json.dumps({"name": name, "seconds": np.median(seconds), "rate": rate, "error": error}))
