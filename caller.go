@@ -192,7 +192,7 @@ func (c *caller) notFinite(at *call) error {
 		e := slices.IndexFunc(at.values, bad)
 		err = fail(ErrDriver, "Jacobian gives %g", at.values[e]).atColumn(e / c.m.size)
 		if c.m.transform == nil {
-			err.atParam(c.m.spec.Params[e%c.m.size])
+			err.Param = c.m.spec.Params[e%c.m.size]
 		}
 	}
 	if !c.m.linear {

@@ -89,7 +89,7 @@ func (f function) compare(theta []float64, box newton.Box, tolerance float64) (w
 func (f function) secant(theta []float64, i, j int, box newton.Box) float64 {
 	up, down := slices.Clone(theta), slices.Clone(theta)
 	up[j], down[j] = 1.01*theta[j], 0.99*theta[j]
-	if box.Lower != nil && !(box.Contains(up) && box.Contains(down)) {
+	if box.Lower != nil && (!box.Contains(up) || !box.Contains(down)) {
 		return math.NaN()
 	}
 	return (f.at(up)[i] - f.at(down)[i]) / (up[j] - down[j])

@@ -120,7 +120,7 @@ func TestBadInputIsNamed(t *testing.T) {
 					t.Errorf("%d bytes are allocated", bytes)
 				}
 				if e := failure(t, err, c.cause); res != nil || !strings.Contains(e.Error(), c.text) {
-					t.Errorf("got %v and %q, want an error with %q", res, e, c.text)
+					t.Errorf("got %v and %q, want an error with %q", res, err, c.text)
 				}
 			})
 		}

@@ -135,7 +135,7 @@ func TestDamagedSeries(t *testing.T) {
 				clean, res := must(fit(drift.MeanReversion(), columns(y))), must(fit(drift.MeanReversion(), columns(c.y)))
 				isNear := math.Abs(res.Theta[0]-clean.Theta[0]) < clean.RobustStdErr[0] && res.RobustStdErr[0] > 0.8*clean.RobustStdErr[0]
 				warned := !slices.ContainsFunc(c.warn, func(k drift.WarningKind) bool { return !warns(res, k) })
-				if c.sound && !(isNear && warned) || !isNear && !warned {
+				if !isNear && !warned || c.sound && isNear != warned {
 					t.Errorf("the clean κ̂ is %.4g; got %v", clean.Theta[0], res)
 				}
 			})

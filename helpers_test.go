@@ -237,11 +237,11 @@ func warns(res *drift.Result, kind drift.WarningKind) bool {
 }
 
 // failure checks that err is a *drift.Error with the given cause.
-func failure(t fataler, err, cause error) *drift.Error {
+func failure(t fataler, err, cause error) drift.Error {
 	t.Helper()
 	var e *drift.Error
 	if !errors.As(err, &e) || !errors.Is(err, cause) {
 		t.Fatalf("got the error %v, want %q", err, cause)
 	}
-	return e
+	return *e
 }

@@ -252,12 +252,17 @@ func allocated(f func()) uint64 {
 	return after.TotalAlloc - before.TotalAlloc
 }
 
-// Copies of one segment have the θ̂ of one, and a multiple of its information.
+// copyable returns a segment on a high level. Copies of it have the θ̂ of one,
+// and a multiple of its information.
+func copyable() drift.Data {
+	piece := columns(affineImage(reverting(10_000, 1), 1, 1e6))
+	piece.Breaks = []int{0}
+	return piece
+}
+
 func TestLongStreamKeepsDigitsAndMemory(t *testing.T) {
 	const copies = 1000
-	piece := columns(mapped(reverting(10_000, 1), func(_ int, v float64) float64 { return v + 1e6 }))
-	piece.Breaks = []int{0}
-	s := drift.Settings{BlockSize: 50}
+	piece, s := copyable(), drift.Settings{BlockSize: 50}
 	one, a := estimate(t, drift.MeanReversion(), piece, s), accumulator(t, drift.MeanReversion(), s)
 	feed := func() {
 		for range copies / 2 {

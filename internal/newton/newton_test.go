@@ -43,7 +43,10 @@ func TestStepMeetsItsConditions(t *testing.T) {
 // valley is offset + 50(y − x²)² + (1 − x)²/2, with its Gauss–Newton Hessian.
 func valley(offset float64) optimize.Problem {
 	return optimize.Problem{
-		Func: func(v []float64) float64 { return offset + 50*math.Pow(v[1]-v[0]*v[0], 2) + math.Pow(1-v[0], 2)/2 },
+		Func: func(v []float64) float64 {
+			a, b := v[1]-v[0]*v[0], 1-v[0]
+			return offset + 50*a*a + b*b/2
+		},
 		Grad: func(dst, v []float64) {
 			dst[1] = 100 * (v[1] - v[0]*v[0])
 			dst[0] = -2*v[0]*dst[1] + v[0] - 1
