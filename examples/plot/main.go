@@ -13,19 +13,15 @@ import (
 	"flag"
 	"fmt"
 	"io"
-	"math"
-	"math/rand/v2"
 	"os"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/driftplot"
 	"github.com/ergodrift/drift/internal/cli"
 	"github.com/ergodrift/drift/series"
-	"github.com/ergodrift/drift/sim"
 )
 
 func main() {
@@ -46,21 +42,18 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return err
 	}
 
-	data, labels, err := load(ctx, flags, options, out)
+	table, err := cli.Load(ctx, flags, options, out)
 	if err != nil {
 		return err
 	}
-	driver := drift.MeanReversion()
-	if _, dim := data.Y.Dims(); dim > 1 {
-		driver = drift.VectorMeanReversion(dim)
-	}
+	driver, data := cli.Reversion(options), table.Data
 	res, err := drift.Estimate(ctx, driver, data, &settings)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(out, "\n%v\n", res)
 
-	page, err := driftplot.NewPage(ctx, driver, data, res, labels)
+	page, err := driftplot.NewPage(ctx, driver, data, res, axisLabels(&table.Report, options))
 	if err != nil {
 		return err
 	}
@@ -71,27 +64,10 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	return nil
 }
 
-// load reads the file, or simulates a path if there is none, and says which. It
-// also returns the labels of the axes.
-func load(ctx context.Context, flags *flag.FlagSet, options *series.Options, out io.Writer) (drift.Data, *driftplot.Options, error) {
-	file, err := cli.Open(flags, options)
-	if err != nil {
-		return drift.Data{}, nil, err
-	}
-	if file == nil {
-		data, err := simulate(ctx, out)
-		return data, &driftplot.Options{TimeLabel: "years"}, err
-	}
-	defer file.Close()
-	table, err := series.Read(file, *options)
-	if err != nil {
-		return drift.Data{}, nil, err
-	}
-	fmt.Fprintln(out, table)
-	return table.Data, axisLabels(&table.Report, options), nil
-}
-
 func axisLabels(report *series.Report, options *series.Options) *driftplot.Options {
+	if report.Y == nil { // a simulated path
+		return &driftplot.Options{TimeLabel: "years"}
+	}
 	name := cmp.Or(report.Columns[report.Y[0]-1], fmt.Sprint("column ", report.Y[0]))
 	if options.Log {
 		name = "log " + name
@@ -102,19 +78,4 @@ func axisLabels(report *series.Report, options *series.Options) *driftplot.Optio
 		origin = report.First.Format(time.DateOnly)
 	}
 	return &driftplot.Options{Name: name, TimeLabel: unit + " since " + origin}
-}
-
-// simulate returns the same path as that of examples/fit.
-func simulate(ctx context.Context, out io.Writer) (drift.Data, error) {
-	const kappa, mu, years = 10, 0.3, 100
-	fmt.Fprintf(out, "%d years of simulated daily data, with kappa = %v, mu = %v and a hidden volatility.\n", years, kappa, mu)
-	path, err := sim.Model{
-		Driver: drift.MeanReversion(), Theta: []float64{kappa, mu}, Start: []float64{mu},
-		Factors:    []sim.Process{sim.OrnsteinUhlenbeck{Kappa: 1, Sigma: 0.6}},
-		Volatility: func(v *mat.Dense, s *sim.State) { v.Set(0, 0, 0.5*math.Exp(s.Factors[0])) },
-	}.Simulate(ctx, sim.Grid{Steps: years * 252, Step: 1.0 / 252}, rand.NewPCG(1, 2))
-	if err != nil {
-		return drift.Data{}, err
-	}
-	return path.Data, nil
 }
