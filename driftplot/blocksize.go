@@ -45,7 +45,7 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 	p.Legend.Add(name+", 95% band", givenBand, givenLine)
 	p.Legend.Add("Blockwise at each size, 95% bar", points)
 	if len(failed) > 0 {
-		p.Legend.Add("the fit failed at "+strings.Trim(fmt.Sprint(failed), "[]"))
+		p.Legend.Add("the fit failed at " + strings.Trim(fmt.Sprint(failed), "[]"))
 	}
 	pad(&p.Y)
 	return p, nil

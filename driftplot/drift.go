@@ -16,8 +16,8 @@ import (
 )
 
 // Drift draws the fitted drift and its confidence band over the data: the mean
-// of ΔY/Δt in bins of Y, or of [Options].Against. Points that stray from the
-// curve by more than their bars show a drift of the wrong shape.
+// of ΔY/Δt in bins of Y, or of [Options].Against. About one bar in twenty misses
+// the curve by chance; more of them show a drift of the wrong shape.
 //
 // Steps are weighted by their length over their variance. The curve is the
 // same weighted mean of ψ at the start of the same steps, so the two compare

@@ -136,7 +136,8 @@ func TestBinsFollowTheTrueDrift(t *testing.T) {
 	}
 	chiSquare := 0.0
 	for i, bin := range observed {
-		chiSquare += math.Pow((bin.value-2*(1-bin.x))/(bin.upper-bin.value)*normalQuantile, 2)
+		miss := (bin.value - 2*(1-bin.x)) / (bin.upper - bin.value) * normalQuantile
+		chiSquare += miss * miss
 		want, err := f.result.Delta(func(theta []float64) float64 { return theta[0] * (theta[1] - bin.x) }, 0.95)
 		if got := curve[i]; err != nil || !floats.EqualApprox([]float64{got.lower, got.value, got.upper}, []float64{want.Lower, want.Estimate, want.Upper}, 1e-6) {
 			t.Errorf("the curve has %+v, and the delta method %+v and %v", got, want, err)

@@ -7,6 +7,10 @@
 // [Model.Simulate] makes one path. A [Study] fits many paths and reports the
 // bias, the error and the coverage.
 //
+// [RootZ], [Heston] and [ForwardPerformance] are the three examples of the
+// paper: T. Ogihara and M. Stadje, "Efficient drift parameter estimation for
+// ergodic solutions of backward SDEs", doi 10.1111/sjos.12709.
+//
 // All randomness comes from a math/rand/v2 Source that the caller passes. The
 // same seed gives the same numbers on any number of threads.
 //

@@ -113,7 +113,7 @@ func record(ctx context.Context, w *walker, g *Grid) (*Path, error) {
 
 // appendFew is faster than append(dst, values...) on a few values.
 func appendFew(dst, values []float64) []float64 {
-	for _, v := range values {
+	for _, v := range values { //nolint:staticcheck // the loop saves a call of memmove
 		dst = append(dst, v)
 	}
 	return dst

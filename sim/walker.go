@@ -142,7 +142,7 @@ func (w *walker) predict(dt float64) error {
 			return w.notFinite(w.callee(), w.jumps)
 		}
 	}
-	for i, x := range w.factors {
+	for i, x := range w.factors { //nolint:staticcheck // faster than copy on a few values
 		s.Factors[i] = x
 	}
 	y, v, dW := s.Y, w.v, w.increments[:w.noises]
@@ -199,7 +199,7 @@ func (w *walker) square() {
 	if slices.Equal(w.v, w.squaredV) {
 		return
 	}
-	for i, v := range w.v {
+	for i, v := range w.v { //nolint:staticcheck // faster than copy on a few values
 		w.squaredV[i] = v
 	}
 	dim, root, cols := w.spec.DimY, w.v, w.noises
