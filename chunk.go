@@ -18,6 +18,7 @@ type chunk struct {
 	spans     []span
 	firstTerm int // the number of terms before it
 	terms     int
+	typical   []float64 // the cursor's, at the chunk's end
 	floor     []float64 // variances that are rounding noise
 	restart   bool      // every earlier move has turned out to be rounding noise
 
@@ -84,6 +85,7 @@ func (c *cursor) setFloor(ch *chunk, s scale) {
 	ch.restart = dwarfs(s.typical, c.typical)
 	c.raise(s.typical)
 	s.typical = c.typical
+	copy(ch.typical, c.typical)
 	s.floor(ch.floor)
 }
 

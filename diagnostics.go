@@ -63,8 +63,10 @@ func (f *fit) diagnose(ctx context.Context, theta []float64) (*Diagnostics, erro
 	rec, dim := f.record, f.spec.DimY
 	t := newTrail(dim, f.scanner.terms*f.block)
 	var count tally
-	w, from := newWorker(f.model, rec, f.scanner.terms), newCursor(&f.plan)
-	for w.claim(from, rec, true) {
+	w, from := newWorker(f.model, f.scanner.terms), newCursor(&f.plan)
+	for from.claim(&w.chunk, &f.plan, rec, true) {
+		w.prepare(rec)
+		w.link(from, rec)
 		if w.chunk.restart {
 			t, count = newTrail(dim, cap(t.Rows)), tally{skipped: count.used + count.skipped}
 		}

@@ -143,6 +143,20 @@ func TestLongSeriesMatchTheFormulas(t *testing.T) {
 	}
 }
 
+// Chunks are forecast apart, yet stillness must carry from one to the next.
+func TestFlatStretchesAcrossChunks(t *testing.T) {
+	const edge = 1 << 15
+	y := reverting(5*edge+100, 1)
+	for _, flat := range [][2]int{{edge - 4, edge + 5}, {2*edge - 3, 2*edge + 4}, {2*edge + 500, 2*edge + 1500}, {3*edge - 50, 3*edge + 50}, {4*edge - 8, 4 * edge}, {5 * edge, 5*edge + 20}} {
+		y = held(y, flat[0], flat[1])
+	}
+	data, d := columns(y), affine{1}
+	res := estimate(t, d, data, drift.Settings{Method: drift.Corrected, Memory: 1000})
+	s := literal{d, data, 1}.corrected(res.Theta, 1000, 0)
+	near(t, "LogLik", []float64{res.LogLik}, []float64{s.logLik}, 1e-11)
+	nearMatrix(t, "Cov", res.Cov, inverse(s.information), 1e-10)
+}
+
 func TestOnePassEqualsTheGeneralPath(t *testing.T) {
 	for _, dim := range []int{1, 4} { // 20 parameters take a second pass for the scores
 		for _, p := range problems(dim)[:3] {

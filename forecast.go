@@ -47,25 +47,10 @@ func (f *forecaster) clone() *forecaster {
 	return &twin
 }
 
-// run fills in the forecast and the state of each step of the chunk.
-func (f *forecaster) run(ch *chunk, r *record, in *increments, typical []float64) error {
-	if ch.outlier = (outlier{}); ch.restart {
-		*f = *newForecaster(len(f.still), int(f.memory))
-	}
-	for _, s := range ch.spans {
-		for row := s.from; row < s.to; row += in.capacity {
-			n, at := min(in.capacity, s.to-row), row-ch.from
-			products, states := in.products(r, row, n), ch.states[at:at+n]
-			cold := f.cold > 0
-			if err := f.classify(states, products, ch.floor); err != nil {
-				return err
-			}
-			if cold {
-				ch.outlier.inWarmUp(r.firstRow+row, states, products, typical)
-			}
-			f.scan(ch.forecast, at, products, states)
-		}
-	}
+// warm reports whether the start no longer sets the weights of the forecast.
+func (f *forecaster) warm() bool { return f.cold == 0 && f.entries[0].Full(f.memory) }
+
+func (f *forecaster) check() error {
 	for e := range f.entries {
 		if !finite(f.entries[e].Forecast()) {
 			return overflow()
@@ -105,18 +90,18 @@ func (f *forecaster) classify(states []stepState, products [][]float64, floor []
 	return nil
 }
 
-// scan writes forecasts into dst from index at on. Stale steps leave the
+// scan replaces each step's ΔΔᵀ/h by its forecast. Stale steps leave the
 // forecast alone.
-func (f *forecaster) scan(dst [][]float64, at int, products [][]float64, states []stepState) {
+func (f *forecaster) scan(columns [][]float64, states []stepState) {
 	for from, to := 0, 0; from < len(states); from = to {
 		for ; from < len(states) && states[from] == stale; from++ {
 			for e := range f.entries {
-				dst[e][at+from] = f.entries[e].Forecast()
+				columns[e][from] = f.entries[e].Forecast()
 			}
 		}
 		to = from + countUntil(states[from:], stale)
 		for e := range f.entries {
-			f.entries[e].Scan(dst[e][at+from:at+to], products[e][from:to], f.memory)
+			f.entries[e].Scan(columns[e][from:to], columns[e][from:to], f.memory)
 		}
 	}
 }

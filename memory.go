@@ -29,7 +29,7 @@ func chooseMemory(ctx context.Context, r *record) (int, error) {
 	windows := make([]window, count)
 	for k := range windows {
 		from := int(float64(steps-length) * (float64(k) + 0.5) / float64(count))
-		if err := windows[k].read(r, from, from+length, judge.in); err != nil {
+		if err := windows[k].read(r, from, from+length, judge.in, judge.forecast); err != nil {
 			return 0, err
 		}
 	}
@@ -56,7 +56,8 @@ type window struct {
 	floor, variance []float64
 }
 
-func (w *window) read(r *record, from, to int, in *increments) error {
+// read fills the window. products is work space.
+func (w *window) read(r *record, from, to int, in *increments, products [][]float64) error {
 	dim, s := r.y.cols, measureScale(r, from, to)
 	w.variance, w.floor = s.variances(), make([]float64, dim)
 	s.floor(w.floor)
@@ -68,7 +69,7 @@ func (w *window) read(r *record, from, to int, in *increments) error {
 			row++
 			continue
 		}
-		products := in.products(r, row, n)
+		in.products(products, r, row, n)
 		if err := feed.classify(states[:n], products, w.floor); err != nil {
 			return err
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"runtime"
 
-	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/parallel"
 )
 
@@ -70,13 +69,19 @@ func (s *scanner) resume(ctx context.Context, total *sums, from *cursor, beta []
 	return err
 }
 
-// Next does the part of a chunk that depends on the chunks before it.
+// Next lays out a chunk.
 func (s *scanner) Next(worker, _ int) bool {
 	if s.workers[worker] == nil {
-		s.workers[worker] = newWorker(s.m, s.rec, s.terms)
+		s.workers[worker] = newWorker(s.m, s.terms)
 	}
-	return s.workers[worker].claim(s.cursor, s.rec, s.complete)
+	return s.cursor.claim(&s.workers[worker].chunk, &s.m.plan, s.rec, s.complete)
 }
+
+// Prepare reads the moves that Corrected forecasts from.
+func (s *scanner) Prepare(worker int) { s.workers[worker].prepare(s.rec) }
+
+// Link hands the forecaster on.
+func (s *scanner) Link(worker int) { s.workers[worker].link(s.cursor, s.rec) }
 
 // Work sums a chunk.
 func (s *scanner) Work(worker, index int) error {
@@ -126,68 +131,4 @@ func (s *scanner) Fold(index int) {
 		s.total.discard()
 	}
 	s.total.add(s.slots[index].part, 0)
-}
-
-// worker is the work space of one goroutine.
-type worker struct {
-	*loader
-	tabulator
-	chunk    chunk
-	failure  error       // of the claim
-	weighted [][]float64 // τ·W times one column of a design
-	moves    design
-}
-
-func newWorker(m *model, r *record, terms int) *worker {
-	w := &worker{loader: newLoader(m, terms)}
-	dim, steps := m.spec.DimY, w.capacity*m.width()
-	w.tabulator, w.weighted, w.moves = newTabulator(m, steps), kernel.Columns(dim, steps), make(design, dim)
-	w.chunk.floor = make([]float64, dim)
-	return w
-}
-
-// claim moves the cursor past the next chunk, and makes that the worker's.
-func (w *worker) claim(from *cursor, r *record, complete bool) bool {
-	ch := &w.chunk
-	if !from.claim(ch, &w.m.plan, r, complete) {
-		return false
-	}
-	if from.forecaster != nil {
-		if rows := min(w.m.chunkRows(), r.y.rows); len(ch.states) < rows {
-			ch.forecast, ch.states = kernel.Columns(len(w.lagged), rows), make([]stepState, rows)
-		}
-		w.failure = from.forecaster.run(ch, r, w.in, from.typical)
-	}
-	return true
-}
-
-// eachBatch loads the batches of the worker's chunk in turn.
-func (w *worker) eachBatch(ctx context.Context, r *record, count *tally, visit func() error) error {
-	if w.failure != nil {
-		return w.failure
-	}
-	c := w.m.block
-	for _, s := range w.chunk.spans {
-		row := s.from
-		for left := s.terms; left > 0; left -= w.terms {
-			if row == s.from {
-				row += w.m.lag() * c
-			}
-			if err := interrupted(ctx); err != nil {
-				return err
-			}
-			if err := w.load(r, &w.chunk, row, min(left, w.capacity), count); err != nil {
-				return err
-			}
-			if err := visit(); err != nil {
-				return err
-			}
-			row += w.terms * c
-		}
-		// A NaN in any other row has shown in a covariance.
-		if _, _, found := r.y.firstBad(row, s.to+1); found {
-			return overflow()
-		}
-	}
-	return interrupted(ctx)
 }

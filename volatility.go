@@ -79,10 +79,10 @@ func unpack(dst []float64, dim int, columns [][]float64, k int) {
 
 // increments forms products of the moves of Y, up to capacity steps at a time.
 type increments struct {
-	capacity    int
-	moves, outs [][]float64
-	levels      []float64
-	mean, tilt  []float64 // one block's Σ Δ/τ and Σ hΔ
+	capacity   int
+	moves      [][]float64
+	levels     []float64
+	mean, tilt []float64 // one block's Σ Δ/τ and Σ hΔ
 }
 
 func newIncrements(dim, capacity int) *increments {
@@ -96,11 +96,8 @@ func (in *increments) read(r *record, row, n int) {
 	}
 }
 
-// products returns ΔΔᵀ/h for n steps from row. It is valid until the next call.
-func (in *increments) products(r *record, row, n int) [][]float64 {
-	if in.outs == nil {
-		in.outs = kernel.Columns(kernel.Pairs(len(in.moves)), in.capacity)
-	}
+// products sets dst to ΔΔᵀ/h for n steps from row.
+func (in *increments) products(dst [][]float64, r *record, row, n int) {
 	in.read(r, row, n)
 	perStep, steps := 1.0, in.levels[:n]
 	if r.times == nil {
@@ -110,13 +107,12 @@ func (in *increments) products(r *record, row, n int) [][]float64 {
 	}
 	for i := range in.moves {
 		for j := 0; j <= i; j++ {
-			out := in.outs[kernel.Pair(i, j)][:n]
+			out := dst[kernel.Pair(i, j)][:n]
 			if kernel.Mul(out, perStep, in.moves[i], in.moves[j]); r.times != nil {
 				kernel.Div(out, out, steps)
 			}
 		}
 	}
-	return in.outs
 }
 
 // covariances sets dst to Ẑ = Σ ΔΔᵀ/τ for count blocks of c steps from row.

@@ -116,7 +116,11 @@ func TestScanEqualsSingleSteps(t *testing.T) {
 		for n := 0; n <= 70; n++ {
 			q := positive(rng, n+3)[n%4:][:n]
 			got, want := make([]float64, n), make([]float64, n)
-			scanned.Scan(got, q, memory)
+			inPlace, twin := slices.Clone(q), scanned
+			twin.Scan(inPlace, inPlace, memory)
+			if scanned.Scan(got, q, memory); twin != scanned || !slices.Equal(inPlace, got) {
+				t.Fatalf("memory %v, length %d: in place gives %v, want %v", memory, n, inPlace, got)
+			}
 			for i, v := range q {
 				want[i] = 0.99*recent + 0.01*sum/max(count, 1)
 				sum, count = sum+v, count+1
@@ -124,6 +128,27 @@ func TestScanEqualsSingleSteps(t *testing.T) {
 			}
 			if !floats.EqualApprox(got, want, 1e-13) {
 				t.Fatalf("memory %v, length %d: got %v, want %v", memory, n, got, want)
+			}
+		}
+	}
+}
+
+func TestSkipEqualsScan(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, memory := range []float64{2, 8, 100} {
+		var scanned Smoother
+		scanned.Scan(make([]float64, 100), positive(rng, 100), memory)
+		skipped, decay := scanned, NewDecay(memory, 20)
+		for pieces := range 5 {
+			var digest Digest
+			for range pieces {
+				q := positive(rng, rng.IntN(21))
+				digest.Add(q, decay)
+				scanned.Scan(q, q, memory)
+			}
+			skipped.Skip(digest, memory)
+			if got, want := skipped.Forecast(), scanned.Forecast(); math.Abs(got/want-1) > 1e-14 {
+				t.Fatalf("memory %v, %d pieces: got %v, want %v", memory, pieces, got, want)
 			}
 		}
 	}

@@ -16,7 +16,7 @@ func (s *Smoother) Forecast() float64 {
 }
 
 // Scan sets each dst[k] to the forecast of q[k], and then takes in q[k]. Until
-// there are memory values, they weigh equally. The slices do not overlap.
+// there are memory values, they weigh equally. Dst may be q.
 func (s *Smoother) Scan(dst, q []float64, memory float64) {
 	q = q[:len(dst)]
 	run, k := *s, 0

@@ -327,13 +327,13 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-64
 loop:
 	VDIVPD      Y2, Y11, Y14
 	VMULPD      Y12, Y0, Y3
-	VFMADD231PD Y14, Y1, Y3
-	VMOVUPD     Y3, (DI)
+	VFMADD213PD Y3, Y1, Y14
 
 	VMOVUPD     (SI), Y3
 	VMOVUPD     8(SI), Y4
 	VMOVUPD     16(SI), Y5
 	VMOVUPD     24(SI), Y6
+	VMOVUPD     Y14, (DI)    // after the loads, as dst may be q
 	VMULPD      Y7, Y3, Y14
 	VFMADD231PD Y8, Y4, Y14
 	VFMADD231PD Y9, Y5, Y14

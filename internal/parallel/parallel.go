@@ -11,7 +11,12 @@ type Job interface {
 	// Next claims the next chunk, or reports that there is none. Calls do not
 	// overlap.
 	Next(worker, slot int) bool
-	// Work does the chunk that the same worker has just claimed.
+	// Prepare starts on the chunk that the same worker has just claimed.
+	Prepare(worker int)
+	// Link carries state from chunk to chunk. Calls do not overlap, and come in
+	// the order in which the chunks were claimed.
+	Link(worker int)
+	// Work does the rest of the chunk.
 	Work(worker, slot int) error
 	// Fold takes in a finished chunk. Calls do not overlap, and come in the
 	// order in which the chunks were claimed.
@@ -27,6 +32,8 @@ func Slots(workers int) int { return 4*workers - 3 }
 func Run(job Job, workers int) error {
 	if workers == 1 {
 		for job.Next(0, 0) {
+			job.Prepare(0)
+			job.Link(0)
 			if err := job.Work(0, 0); err != nil {
 				return err
 			}
@@ -35,7 +42,7 @@ func Run(job Job, workers int) error {
 		return nil
 	}
 	p := pipeline{job: job, ring: make([]outcome, Slots(workers))}
-	p.room.L = &p.foldMu
+	p.room.L, p.turn.L = &p.foldMu, &p.linkMu
 	var wg sync.WaitGroup
 	for w := 1; w < workers; w++ {
 		wg.Add(1)
@@ -60,6 +67,10 @@ type pipeline struct {
 	claimMu sync.Mutex
 	claimed int
 
+	linkMu sync.Mutex
+	turn   sync.Cond // signals that a chunk is linked
+	linked int
+
 	foldMu sync.Mutex
 	room   sync.Cond // signals that a slot is free, or that the job failed
 	ring   []outcome
@@ -73,8 +84,21 @@ func (p *pipeline) work(worker int) {
 		if !ok {
 			return
 		}
+		p.job.Prepare(worker)
+		p.link(worker, slot)
 		p.finish(slot, p.job.Work(worker, slot))
 	}
+}
+
+func (p *pipeline) link(worker, slot int) {
+	p.linkMu.Lock()
+	defer p.linkMu.Unlock()
+	for p.linked%len(p.ring) != slot {
+		p.turn.Wait()
+	}
+	p.job.Link(worker)
+	p.linked++
+	p.turn.Broadcast()
 }
 
 func (p *pipeline) claim(worker int) (slot int, ok bool) {
