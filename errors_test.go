@@ -149,7 +149,7 @@ func TestNaNIsFoundInEveryRow(t *testing.T) {
 func TestNaNIsFoundBetweenChunks(t *testing.T) {
 	y := reverting(270_000, 1)
 	for _, m := range methods {
-		for _, row := range []int{32_767, 32_768, 32_769, 131_053, 131_054, 131_072, 131_073, 270_000} {
+		for _, row := range []int{65_535, 65_536, 65_537, 131_053, 131_054, 131_072, 131_073, 270_000} {
 			spoiled := slices.Clone(y)
 			spoiled[row], spoiled[270_000] = math.NaN(), inf
 			_, err := drift.Estimate(ctx, line{}, columns(spoiled), &drift.Settings{Method: m})

@@ -126,7 +126,7 @@ func TestFlatStretchesMatchTheFormulas(t *testing.T) {
 // Many chunks, and runs of many terms, must not change what is summed.
 func TestLongSeriesMatchTheFormulas(t *testing.T) {
 	data, d := columns(reverting(140_000, 1)), affine{1}
-	data.Breaks = []int{32_769, 65_000, 131_070}
+	data.Breaks = []int{30_000, 65_537, 131_070}
 	for _, m := range methods {
 		res := estimate(t, d, data, drift.Settings{Method: m, Memory: 100})
 		l := literal{d, data, res.BlockSize}
@@ -145,7 +145,7 @@ func TestLongSeriesMatchTheFormulas(t *testing.T) {
 
 // Chunks are forecast apart, yet stillness must carry from one to the next.
 func TestFlatStretchesAcrossChunks(t *testing.T) {
-	const edge = 1 << 15
+	const edge = 1 << 16
 	y := reverting(5*edge+100, 1)
 	for _, flat := range [][2]int{{edge - 4, edge + 5}, {2*edge - 3, 2*edge + 4}, {2*edge + 500, 2*edge + 1500}, {3*edge - 50, 3*edge + 50}, {4*edge - 8, 4 * edge}, {5 * edge, 5*edge + 20}} {
 		y = held(y, flat[0], flat[1])

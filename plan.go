@@ -143,7 +143,7 @@ func (p *plan) termsIn(increments int) int { return max(increments/p.block-p.lag
 func (p *plan) chunkRows() int {
 	rows := 1 << 17
 	if p.method == Corrected {
-		rows = max((1<<15)/kernel.Pairs(p.spec.DimY), 1<<10)
+		rows = max((1<<16)/kernel.Pairs(p.spec.DimY), 1<<10)
 	}
 	return max(rows, 4*p.block) + 1
 }
