@@ -24,7 +24,7 @@ func (f *fit) result(ctx context.Context, at *point) (*Result, error) {
 		Gamma: mat.NewSymDense(p, nil), Cov: mat.NewSymDense(p, nil), RobustCov: mat.NewSymDense(p, nil),
 		LogLik: at.logLik, Method: f.method, Rows: f.rows, BlockSize: f.block, Memory: f.memory,
 		Used: count.used, Skipped: count.skipped, Span: count.span,
-		Unused: f.rows - 1 - (count.used+count.skipped)*f.block,
+		UnusedSteps: f.rows - 1 - (count.used+count.skipped)*f.block,
 	}
 	symmetrize(res.Gamma, at.euler.Information)
 	res.Gamma.ScaleSym(1/res.Span, res.Gamma)
@@ -127,7 +127,7 @@ func (f *fit) confounded(free []int, inflation []float64) error {
 	advice := "fix one with equal bounds, or centre Y and X if they move little about a high level"
 	switch {
 	case f.origin != nil:
-		advice = "with no reversion in some direction there is no mean; fit a − b·y, which needs none"
+		advice = "with no reversion in some direction there is no mean; fit a − b·y with LinearCombination, which needs none"
 	case !f.linear:
 		advice = "try another Start, " + advice
 	}

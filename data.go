@@ -16,6 +16,7 @@ type Data struct {
 	// increasing, except that it may start again at a break.
 	Times []float64
 	// Breaks lists, in increasing order, the rows that start a new segment: a
-	// new trading day, another trajectory. The move into such a row is not used.
+	// new trading day, another trajectory. The move into such a row is not used,
+	// so the fit says nothing of what happens overnight.
 	Breaks []int
 }

@@ -3,6 +3,7 @@ package drift
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -40,8 +41,8 @@ func Diagnose(ctx context.Context, d Driver, data Data, res *Result) (*Diagnosti
 	if err != nil {
 		return nil, err
 	}
-	if len(res.Theta) != len(spec.Params) {
-		return nil, fail(ErrShape, "the Result has %d parameters, and the driver has %v", len(res.Theta), spec.Params)
+	if len(res.Theta) != len(spec.Params) || res.Params != nil && !slices.Equal(res.Params, spec.Params) {
+		return nil, fail(ErrShape, "the Result has %d parameters %v, and the driver has %v", len(res.Theta), res.Params, spec.Params)
 	}
 	s := &Settings{Method: Corrected, Memory: res.Memory, Lower: res.Theta, Upper: res.Theta}
 	if res.Method == Corrected {

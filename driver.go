@@ -13,7 +13,7 @@ import (
 type Driver interface {
 	// Spec describes the driver. It always returns the same value.
 	Spec() Spec
-	// Drift writes ψ into dst, which has length DimY.
+	// Drift writes ψ into dst, which has length DimY and arrives zeroed.
 	Drift(dst []float64, s *State, theta []float64)
 	// Jacobian writes ∂ψ/∂θ into dst, which is DimY × len(Params) and arrives
 	// zeroed.

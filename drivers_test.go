@@ -146,6 +146,31 @@ func TestFuncEqualsAWrittenJacobian(t *testing.T) {
 	}
 }
 
+// adding adds ψ into dst.
+type adding struct{ drift.Driver }
+
+func (a adding) Drift(dst []float64, s *drift.State, theta []float64) {
+	psi := make([]float64, len(dst))
+	a.Driver.Drift(psi, s, theta)
+	floats.Add(dst, psi)
+}
+
+func TestDriftArrivesZeroed(t *testing.T) {
+	grid := sim.Grid{Steps: 2000, Step: 0.02}
+	for _, p := range problems(2) {
+		for _, m := range methods {
+			s := drift.Settings{Method: m, Start: p.theta}
+			want := estimate(t, p.d, simulate(t, p.d, p.theta, grid, 1), s)
+			for _, d := range []drift.Driver{adding{p.d}, drift.Func(p.d.Spec(), adding{p.d}.Drift)} {
+				got := estimate(t, d, simulate(t, d, p.theta, grid, 1), s)
+				if sameFit(t, got, want, 1e-6); !slices.Equal(kinds(got), kinds(want)) {
+					t.Errorf("%s: the warnings are %v, want %v", p.name, got.Warnings, want.Warnings)
+				}
+			}
+		}
+	}
+}
+
 func TestDriverIsCalledInsideTheBox(t *testing.T) {
 	d := drift.Func(drift.Spec{DimY: 1, Params: []string{"kappa"}, IgnoresZ: true}, func(dst []float64, s *drift.State, theta []float64) {
 		if dst[0] = theta[0] * (1 - s.Y[0]); theta[0] < 9 || theta[0] > 20 {

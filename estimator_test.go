@@ -118,8 +118,8 @@ func TestFlatStretchesMatchTheFormulas(t *testing.T) {
 	res := estimate(t, d, data, drift.Settings{Method: drift.Corrected, Memory: 64})
 	matchesLiteral(t, res, theta, want, 1e-7)
 	// Of the 200 steps without a move 8 are used, and so is not the first that moves.
-	if res.Skipped != 193 || res.Unused != 32 {
-		t.Errorf("%d steps are skipped and %d unused, want 193 and 32", res.Skipped, res.Unused)
+	if res.Skipped != 193 || res.UnusedSteps != 32 {
+		t.Errorf("%d steps are skipped and %d unused, want 193 and 32", res.Skipped, res.UnusedSteps)
 	}
 }
 
@@ -178,7 +178,7 @@ func TestMeanReversionKernelEqualsAUsersDriver(t *testing.T) {
 	got, want := estimate(t, drift.MeanReversion(), data, s), estimate(t, halfLife(), data, s)
 	kappa := must(want.Delta(func(theta []float64) float64 { return math.Ln2 / theta[0] }, 0.95))
 	within(t, "Theta", got.Theta, []float64{kappa.Estimate, want.Theta[1]}, got.StdErr, 1e-6)
-	near(t, "the errors", append(got.RobustStdErr, got.StdErr[1]), []float64{kappa.StdErr, want.RobustStdErr[1], want.StdErr[1]}, 1e-7)
+	near(t, "the errors", append(got.RobustStdErr, got.StdErr[1]), []float64{kappa.RobustStdErr, want.RobustStdErr[1], want.StdErr[1]}, 1e-7)
 	near(t, "LogLik", []float64{got.LogLik}, []float64{want.LogLik}, 1e-12)
 	if fmt.Sprint(got.Warnings) != fmt.Sprint(want.Warnings) || !warns(got, drift.WarnOutlier) {
 		t.Errorf("the warnings are %v, want %v", got.Warnings, want.Warnings)

@@ -61,7 +61,7 @@ func ExampleEstimate() {
 	fmt.Println(res)
 	// Output:
 	// Corrected fit of 25201 rows, memory 32
-	// 25168 steps used, 0 skipped; time span 99.873; H_n = -12849.6801
+	// 25168 steps used, 0 skipped; 32 steps unused; time span 99.873; H_n = -12849.6801
 	//
 	//        estimate   std err  robust err      z       p     [95%  interval]
 	// kappa    4.7049    0.3016      0.3126  15.05  0.0000   4.0923     5.3176
@@ -299,10 +299,10 @@ func ExampleDiagnose() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("residuals: mean %.2f, variance %.2f, Ljung–Box p = %.2f\n", diag.Mean[0], diag.Variance[0], test.P)
+	fmt.Printf("residuals: mean %.3f, variance %.2f, Ljung–Box p = %.2f\n", diag.Mean[0], diag.Variance[0], test.P)
 	fmt.Printf("volatility: from %.2f to %.2f\n", mat.Min(diag.Volatility), mat.Max(diag.Volatility))
 	// Output:
-	// residuals: mean -0.00, variance 1.04, Ljung–Box p = 0.29
+	// residuals: mean -0.002, variance 1.04, Ljung–Box p = 0.29
 	// volatility: from 0.17 to 1.46
 }
 

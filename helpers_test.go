@@ -216,7 +216,7 @@ func sameFit(t fataler, got, want *drift.Result, tolerance float64) {
 	nearMatrix(t, "Gamma", got.Gamma, want.Gamma, tolerance)
 	nearMatrix(t, "Cov", got.Cov, want.Cov, tolerance)
 	nearMatrix(t, "RobustCov", got.RobustCov, want.RobustCov, tolerance)
-	counts := func(r *drift.Result) [5]int { return [5]int{r.Rows, r.Used, r.Skipped, r.Unused, r.BlockSize} }
+	counts := func(r *drift.Result) [5]int { return [5]int{r.Rows, r.Used, r.Skipped, r.UnusedSteps, r.BlockSize} }
 	if counts(got) != counts(want) {
 		t.Fatalf("rows, used, skipped, unused and block size are %v, want %v", counts(got), counts(want))
 	}

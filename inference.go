@@ -12,7 +12,8 @@ import (
 
 // ConfInt returns the interval for parameter i at a level such as 0.95, from
 // its robust standard error. It is not cut at a bound. If there is no such
-// parameter, or level is not between 0 and 1, it is (−Inf, +Inf).
+// parameter, or level is not between 0 and 1, it is (−Inf, +Inf). For a function
+// of θ see [Result.Delta].
 func (r *Result) ConfInt(i int, level float64) (lo, hi float64) {
 	if i < 0 || i >= min(len(r.Theta), len(r.RobustStdErr)) || !isLevel(level) {
 		return math.Inf(-1), math.Inf(1)
@@ -26,8 +27,8 @@ func isLevel(level float64) bool { return 0 < level && level < 1 }
 // Interval is an estimate with its robust standard error and its confidence
 // interval.
 type Interval struct {
-	Estimate, StdErr float64
-	Lower, Upper     float64
+	Estimate, RobustStdErr float64
+	Lower, Upper           float64
 }
 
 func newInterval(estimate, stdErr, level float64) Interval {
@@ -36,7 +37,9 @@ func newInterval(estimate, stdErr, level float64) Interval {
 }
 
 // Delta returns f(θ̂) with its interval at a level such as 0.95, by the delta
-// method. That takes f as linear over the error of θ̂.
+// method. That takes f as linear over the error of θ̂. Where it is far from that,
+// as a half-life is when the interval of κ nears 0, apply f to the ends of
+// [Result.ConfInt] instead.
 func (r *Result) Delta(f func(theta []float64) float64, level float64) (in Interval, err error) {
 	if err := r.check(); err != nil {
 		return in, err

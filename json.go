@@ -29,7 +29,7 @@ type storedResult struct {
 	Memory       int             `json:"memory"`
 	Used         int             `json:"used"`
 	Skipped      int             `json:"skipped"`
-	Unused       int             `json:"unused"`
+	UnusedSteps  int             `json:"unusedSteps"`
 	Span         float64         `json:"span"`
 	Warnings     []storedWarning `json:"warnings"`
 }
@@ -47,7 +47,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	s := storedResult{
 		resultVersion, r.Method, r.Params, r.Theta, r.StdErr, r.RobustStdErr,
 		toRows(r.Gamma), toRows(r.Cov), toRows(r.RobustCov), r.LogLik,
-		r.Rows, r.BlockSize, r.Memory, r.Used, r.Skipped, r.Unused, r.Span, []storedWarning{},
+		r.Rows, r.BlockSize, r.Memory, r.Used, r.Skipped, r.UnusedSteps, r.Span, []storedWarning{},
 	}
 	for _, err := range r.Warnings {
 		w := &Warning{Message: fmt.Sprint(err)} // for an error that the caller has added
@@ -73,7 +73,7 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 		Params: s.Params, Theta: s.Theta, StdErr: s.StdErr, RobustStdErr: s.RobustStdErr,
 		Gamma: fromRows(s.Gamma), Cov: fromRows(s.Cov), RobustCov: fromRows(s.RobustCov), LogLik: s.LogLik,
 		Method: s.Method, Rows: s.Rows, BlockSize: s.BlockSize, Memory: s.Memory,
-		Used: s.Used, Skipped: s.Skipped, Unused: s.Unused, Span: s.Span,
+		Used: s.Used, Skipped: s.Skipped, UnusedSteps: s.UnusedSteps, Span: s.Span,
 	}
 	if err := read.check(); err != nil {
 		return err

@@ -14,9 +14,10 @@ import (
 //
 //	H_n(θ) = −½ Σ_l rᵀ Ẑ_{l−1}⁻¹ r / τ,    r = Δ_lY − τ·ψ(t, x, y, Ẑ_{l−1}, θ),
 //
-// for use in other estimation code. For a driver that is linear, also in
-// disguise, the data are read once; for any other they are read at each new θ,
-// and must not change meanwhile. A Likelihood serves one goroutine at a time.
+// for use in other estimation code. For a driver that is ready, linear or from
+// [Reparameterize], the data are read once; for any other they are read at each
+// new θ, and must not change meanwhile. A Likelihood serves one goroutine at a
+// time.
 type Likelihood struct {
 	fit *fit
 }
@@ -24,6 +25,7 @@ type Likelihood struct {
 // NewLikelihood returns the H_n that [Estimate] maximises with the same
 // arguments. With the method Corrected it is the step-by-step quasi-likelihood
 // that Result.LogLik reports, whose maximiser is not that method's estimate.
+// Bounds do not restrict it: they are the business of the caller's optimiser.
 func NewLikelihood(ctx context.Context, d Driver, data Data, s *Settings) (*Likelihood, error) {
 	f, err := newFit(ctx, d, data, s)
 	if err != nil {

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Merge appends the rows of later, as a new segment. Both come from the same
-// driver and settings. later is not changed, further pieces continue its last
-// row, and after an error a is as it was.
+// Merge appends the rows of later, as a new segment. Both have the same driver,
+// settings and Step. later is not changed, further pieces continue its last row,
+// and after an error a is as it was.
 //
 // For Blockwise the Result is that of [Estimate] on all the rows with a break at
 // the join. For Corrected it differs in one way: the forecast of Z does not
@@ -27,6 +27,9 @@ func (a *Accumulator) Merge(ctx context.Context, later *Accumulator) error {
 	}
 	if later.state.probes.rows == 0 {
 		return nil
+	}
+	if step, rows := a.state.window.step, a.state.probes.rows; rows > 0 && step != later.state.window.step {
+		return otherStep(later.state.window.step, step, rows)
 	}
 	s := a.draft()
 	if s.probes.rows > 0 {

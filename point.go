@@ -178,14 +178,14 @@ func (f *fit) checkCounts(t *tally) error {
 func (p *plan) leastTerms() int { return max(2, len(p.box.Free())/p.spec.DimY+1) }
 
 func (f *fit) tooFewRows(terms int) error {
-	reason := fmt.Sprintf("blocks of %d steps lie inside segments, and the first of each only weighs the next", f.block)
+	reason := fmt.Sprintf("blocks of %d steps lie inside segments, and the first of each only weighs the next; use longer segments, a smaller BlockSize or the method Corrected", f.block)
 	if f.method == Corrected {
 		reason = fmt.Sprintf("the first %d steps only warm up the forecast", warmUp(f.spec.DimY))
 		if f.block > 1 {
 			reason += fmt.Sprintf(", and blocks of %d steps lie inside segments", f.block)
 		}
 	}
-	return fail(ErrTooFewRows, "the usable %s of %d rows number %d, and %d are needed: %s", f.termName(), f.rows, terms, f.leastTerms(), reason)
+	return fail(ErrTooFewRows, "%d rows give %d usable %s, and %d are needed: %s", f.rows, terms, f.termName(), f.leastTerms(), reason)
 }
 
 func (p *plan) termName() string { return termName(p.method, p.block) }

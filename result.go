@@ -24,10 +24,10 @@ type Result struct {
 	// Used and Skipped count blocks. A block is skipped when the covariance that
 	// would weigh it is singular, or the feed is stale.
 	Used, Skipped int
-	// Unused counts the steps in neither: breaks, the remainders of segments, and
+	// UnusedSteps counts the steps in neither: breaks, the remainders of segments, and
 	// the first steps, which only give weights to later ones.
-	Unused int
-	Span   float64 // T, the time that the used blocks cover
+	UnusedSteps int
+	Span        float64 // T, the time that the used blocks cover
 }
 
 // check reports whether the fields of r, which a caller may have set, agree.

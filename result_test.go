@@ -24,14 +24,14 @@ func known() *drift.Result {
 		Gamma:     mat.NewSymDense(3, []float64{0.1, 0, 0, 0, 1.6, 0, 0, 0, 3}),
 		Cov:       mat.NewSymDense(3, []float64{1, 0, 0, 0, 0.0625, 0, 0, 0, 0}),
 		RobustCov: mat.NewSymDense(3, []float64{4, 0.5, 0, 0, 0.25, 0, 0, 0, 0}),
-		LogLik:    -51.5, Method: drift.Corrected, Rows: 453, BlockSize: 4, Memory: 16, Used: 100, Skipped: 5, Unused: 32, Span: 10,
+		LogLik:    -51.5, Method: drift.Corrected, Rows: 453, BlockSize: 4, Memory: 16, Used: 100, Skipped: 5, UnusedSteps: 32, Span: 10,
 		Warnings: []error{&drift.Warning{Kind: drift.WarnOnBound, Param: "mu", Size: 1, Message: "mu is on its bound"}},
 	}
 }
 
 func TestTable(t *testing.T) {
 	want := `Corrected fit of 453 rows, block size 4, memory 16
-100 blocks used, 5 skipped; time span 10; H_n = -51.5000
+100 blocks used, 5 skipped; 32 steps unused; time span 10; H_n = -51.5000
 
        estimate  std err  robust err     z       p      [95%  interval]
 kappa    4.0000    1.000       2.000  2.00  0.0455  0.080072     7.9199
@@ -107,7 +107,7 @@ func TestDelta(t *testing.T) {
 	// κμ has the gradient (1, 4), and so the variance 4 + 4 + 4.
 	got := must(known().Delta(func(theta []float64) float64 { return theta[0] * theta[1] }, 0.95))
 	reach := 1.959963984540054 * math.Sqrt(12)
-	near(t, "the interval", []float64{got.Estimate, got.StdErr, got.Lower, got.Upper}, []float64{4, math.Sqrt(12), 4 - reach, 4 + reach}, 1e-9)
+	near(t, "the interval", []float64{got.Estimate, got.RobustStdErr, got.Lower, got.Upper}, []float64{4, math.Sqrt(12), 4 - reach, 4 + reach}, 1e-9)
 
 	_, err := known().Delta(func(theta []float64) float64 { return math.Log(-theta[0]) }, 0.95)
 	failure(t, err, drift.ErrNotFinite)

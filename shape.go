@@ -60,6 +60,8 @@ func (f *fit) meanRates(theta []float64) (rates *mat.Dense, estimated []int) {
 		_ = f.eachProbe(f.probes, 1, func(s *State, _ int) {
 			y := s.Y[j]
 			moved := y + math.Copysign(spread/64, median-y)
+			clear(here)
+			clear(there)
 			f.driver.Drift(here, s, theta)
 			s.Y[j] = moved
 			f.driver.Drift(there, s, theta)

@@ -32,8 +32,8 @@ type stream struct {
 	window record // the rows from the cursor on
 }
 
-// NewAccumulator returns an empty Accumulator. The driver must be linear, or
-// linear in disguise, as all ready drivers and those from [Reparameterize] are.
+// NewAccumulator returns an empty Accumulator. The driver must be a ready one,
+// declare Linear, or come from [Reparameterize].
 //
 // Two defaults need the whole series, so s must give them: BlockSize, unless the
 // method is Corrected and the driver ignores z; and Memory for Corrected.
@@ -53,7 +53,7 @@ func NewAccumulator(d Driver, s *Settings) (*Accumulator, error) {
 	case m.block > maxStreamBlock/m.spec.DimY:
 		return nil, fail(ErrArgument, "BlockSize is %d, and a stream takes at most %d", m.block, maxStreamBlock/m.spec.DimY)
 	case m.method == Corrected && m.memory == 0:
-		return nil, fail(ErrArgument, "a stream needs Memory for Corrected; take Result.Memory of a fit to some of the rows")
+		return nil, fail(ErrArgument, "a stream needs Memory for Corrected; take Result.Memory of a fit to some of the rows, or try 64")
 	}
 	a := &Accumulator{model: m}
 	a.state, a.spare = a.newStream(), a.newStream()
@@ -136,7 +136,7 @@ func (a *Accumulator) admit(ctx context.Context, piece Data) (*record, error) {
 	case rec.y.rows > math.MaxInt/2-rows:
 		return nil, fail(ErrShape, "a stream holds at most %d rows", math.MaxInt/2)
 	case rows > 0 && rec.step != window.step:
-		return nil, fail(ErrTime, "the piece has Step %g, and those before it had %g; 0 stands for Times", rec.step, window.step).atRow(rows)
+		return nil, otherStep(rec.step, window.step, rows)
 	case rows > 0 && rec.times != nil && !rec.startsSegment(0) && rec.times[0] <= window.times[window.y.rows-1]:
 		return nil, disorder(rec.times[0], window.times[window.y.rows-1], rows)
 	}
@@ -145,6 +145,10 @@ func (a *Accumulator) admit(ctx context.Context, piece Data) (*record, error) {
 	}
 	rec.firstStep = window.firstStep + window.y.rows
 	return rec, rec.checkRange()
+}
+
+func otherStep(step, before float64, row int) error {
+	return fail(ErrTime, "Step is %g, and was %g before; 0 stands for Times, which allow any spacing", step, before).atRow(row)
 }
 
 func (a *Accumulator) ready(ctx context.Context) error {

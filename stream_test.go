@@ -173,6 +173,8 @@ func TestMergeRefusesWhatDiffers(t *testing.T) {
 	} {
 		failure(t, a.Merge(ctx, later), drift.ErrArgument)
 	}
+	data.Step *= 2
+	failure(t, a.Merge(ctx, add(t, accumulator(t, drift.Heston(-1), s), data)), drift.ErrTime)
 }
 
 func TestRejectedPieceChangesNothing(t *testing.T) {

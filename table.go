@@ -20,7 +20,8 @@ func (r *Result) String() string {
 	if r.Method == Corrected {
 		fmt.Fprintf(&b, ", memory %d", r.Memory)
 	}
-	fmt.Fprintf(&b, "\n%d %s used, %d skipped; time span %.6g; H_n = %.4f\n\n", r.Used, termName(r.Method, r.BlockSize), r.Skipped, r.Span, r.LogLik)
+	fmt.Fprintf(&b, "\n%d %s used, %d skipped; %d steps unused; time span %.6g; H_n = %.4f\n\n",
+		r.Used, termName(r.Method, r.BlockSize), r.Skipped, r.UnusedSteps, r.Span, r.LogLik)
 
 	rows := [][]string{{"", "estimate", "std err", "robust err", "z", "p", "[95%", "interval]"}}
 	for i, name := range r.Params {

@@ -103,7 +103,7 @@ func (r *review) counts() {
 		r.warn(WarnSkipped, "", skipped,
 			"%d of %d %s were skipped, the longest stretch being %d rows from row %d: the feed is stale, or coordinates move as one; remove repeated rows and mark the gaps with Breaks, or sample less often",
 			res.Skipped, res.Used+res.Skipped, r.termName(), gap.length, gap.row)
-	} else if unused := float64(res.Unused) / float64(res.Rows-1); unused > unusedLimit {
+	} else if unused := float64(res.UnusedSteps) / float64(res.Rows-1); unused > unusedLimit {
 		r.warn(WarnSkipped, "", unused,
 			"%.0f%% of the steps are unused, as the start or the remainder of a segment; use longer segments, or a smaller BlockSize", 100*unused)
 	}
@@ -138,7 +138,7 @@ func (r *review) reversion(p pull) {
 	switch halfLives := p.slowest * span / math.Ln2; {
 	case p.slowest*span < noReversionLimit:
 		r.warn(WarnNoReversion, "", halfLives,
-			"there is no sign of mean reversion: the fitted rate, %.3g over a span of %.4g, is what a random walk or an explosive series gives, and the intervals do not hold for those; use a longer span, or a drift that does not read Y", p.slowest, span)
+			"there is no sign of mean reversion: a random walk or an explosive series often gives the fitted rate, %.3g over a span of %.4g, and the intervals and p values do not hold for those; use a longer span, or a drift that does not read Y", p.slowest, span)
 	case p.slowest*span < shortSpanLimit:
 		r.warn(WarnShortSpan, "", halfLives,
 			"the data span only %.0f half-lives, so the rate of reversion, %.3g, is overstated by about %.2g; a longer span helps, and finer sampling does not", halfLives, p.slowest, 4/span)
@@ -146,7 +146,7 @@ func (r *review) reversion(p pull) {
 	// The trapezoid turns κ into (2/h)·tanh(κh/2), and the error of κ̂ is √(2κ/T).
 	if x := p.fastest * r.meanStep(); r.method == Corrected && p.fastest*x*x/12 > biasLimit*math.Sqrt(2*p.fastest/span) {
 		r.warn(WarnCoarseSteps, "", x/math.Ln2,
-			"a step lasts %.2g half-lives, so the rate of reversion is understated by %.2g%% or more; sample more often", x/math.Ln2, 100*x*x/12)
+			"a step lasts %.3g half-lives, so the rate of reversion is understated by %.1f%% or more; sample more often", x/math.Ln2, min(100*x*x/12, 50))
 	}
 }
 
@@ -157,7 +157,7 @@ func (r *review) noise(p pull) {
 		excess := rho + max(p.own[j], 0)*r.meanStep()/2
 		if excess < min(noiseExcess, -4*stdErr) || rho < min(noiseAlways, -4*stdErr) {
 			r.warn(WarnNoise, "", rho,
-				"the increments of column %d have an autocorrelation of %.2f, the mark of measurement noise or a coarse tick, which inflates Z and mimics mean reversion; keep only every k-th row", j, rho)
+				"the increments of column %d of Y have an autocorrelation of %.2f, the mark of measurement noise or a coarse tick, which inflates Z and mimics mean reversion; keep every 5th row, or fewer, until this warning ends", j, rho)
 			return
 		}
 	}
@@ -167,7 +167,8 @@ func (r *review) outlier() {
 	t := &r.at.sums.tally
 	if q := t.outlier.surprise; q > outlierExtreme || q > outlierShare*t.surprises {
 		r.warn(WarnOutlier, "", math.Sqrt(q),
-			"the move after row %d is %.3g standard deviations, and may sway the fit; if it is an error or a jump, drop it with Breaks", t.outlier.row, math.Sqrt(q))
+			"the move from row %d to row %d is %.4g standard deviations, and may sway the fit; to drop a jump, add the row that it lands on to Breaks, and for one wrong value the next row too",
+			t.outlier.row, t.outlier.row+r.stride(), math.Sqrt(q))
 	}
 }
 
@@ -181,6 +182,6 @@ func (r *review) errors() {
 			advice += "; a larger BlockSize or the method Corrected weighs better"
 		}
 		r.warn(WarnErrorsDiffer, r.spec.Params[j], ratio(j),
-			"the robust error of %s is %.2g times the one from Γ̂: %s", r.spec.Params[j], ratio(j), advice)
+			"the robust error of %s is %.3g times the one from Γ̂: %s", r.spec.Params[j], ratio(j), advice)
 	}
 }

@@ -45,7 +45,7 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 	p.Legend.Add(name+", 95% band", givenBand, givenLine)
 	p.Legend.Add("Blockwise at each size, 95% bar", points)
 	if len(failed) > 0 {
-		p.Legend.Add("the fit failed at " + strings.Trim(fmt.Sprint(failed), "[]"))
+		p.Legend.Add("the fit failed at size " + strings.Trim(fmt.Sprint(failed), "[]"))
 	}
 	pad(&p.Y)
 	return p, nil
@@ -133,7 +133,7 @@ func blockSizes(rows, dim, own int) []int {
 // is too short for that.
 func doublingTicks(lo, hi float64) (ticks []plot.Tick) {
 	next := func(v int) int { return 2 * v }
-	if hi < 4*lo {
+	if hi < 6*lo {
 		next = func(v int) int { return v + 1 + v/5 }
 	}
 	for v := 1; float64(v) <= hi; v = next(v) {

@@ -35,8 +35,11 @@ func (f *fit) drift(ctx context.Context) (*plot.Plot, error) {
 	p := newPlot("Fitted drift of "+f.Name, f.againstLabel(), "drift, per unit of time")
 	curve, confidence, points := line(values(fitted), orange, 1.5), band(paleOrange, fitted), dots(values(observed), ink, 2)
 	p.Add(confidence, curve)
-	addBars(p, observed, ink, 0.5)
 	p.Add(points)
+	lo, hi := p.Y.Min, p.Y.Max
+	addBars(p, observed, ink, 0.5)
+	// The bar of a thin bin is cut off, or it would flatten the curve.
+	p.Y.Min, p.Y.Max = max(p.Y.Min, lo-(hi-lo)/3), min(p.Y.Max, hi+(hi-lo)/3)
 	p.Legend.Add(f.result.Method.String()+" fit, 95% band", confidence, curve)
 	p.Legend.Add("binned increments, 95% bar", points)
 	pad(&p.X, &p.Y)
@@ -89,6 +92,7 @@ func (f *fit) binnedDrift(ctx context.Context) (observed, fitted []interval, err
 	}
 	psi, jacobian := make([]float64, dim), mat.NewDense(dim, len(theta), nil)
 	err = f.eachState(ctx, "the driver", func(i, row int, s *drift.State) {
+		clear(psi)
 		jacobian.Zero()
 		f.driver.Drift(psi, s, theta)
 		f.driver.Jacobian(jacobian, s, theta)

@@ -3,10 +3,12 @@ package driftplot
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -21,7 +23,7 @@ import (
 // to nil to leave its place empty.
 type Page struct {
 	// Title is written at the top, and is wrapped to the width of the page. It
-	// starts as the estimates, their robust errors and the count of warnings.
+	// starts as the estimates, their robust errors and the kinds of warning.
 	Title string
 
 	Series                     *plot.Plot // the first row
@@ -60,11 +62,15 @@ func title(res *drift.Result) string {
 		parts[i] = strings.ReplaceAll(name+" = "+withError(res.Theta[i], res.RobustStdErr[i]), " ", "\u00a0")
 	}
 	s := fmt.Sprintf("%v fit, ± one standard error: %s", res.Method, strings.Join(parts, ", "))
-	switch n := len(res.Warnings); {
-	case n == 1:
-		s += " (1\u00a0warning)"
-	case n > 1:
-		s += fmt.Sprintf(" (%d\u00a0warnings)", n)
+	var kinds []string
+	for _, warning := range res.Warnings {
+		kind := drift.WarningKind("other")
+		if errors.As(warning, &kind); !slices.Contains(kinds, string(kind)) {
+			kinds = append(kinds, string(kind))
+		}
+	}
+	if kinds != nil {
+		s += ". Read\u00a0the\u00a0warnings: " + strings.Join(kinds, ", ")
 	}
 	return s
 }

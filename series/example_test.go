@@ -1,15 +1,19 @@
 package series_test
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log"
+	"math/rand/v2"
 	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/series"
 )
 
@@ -73,26 +77,41 @@ func ExampleRead_ages() {
 	// Output: [0 0.5 1] [-39.8 -35.3 -36.1]
 }
 
+// A Reader feeds an Accumulator, so that the file is never in memory.
 func ExampleReader() {
-	file := strings.NewReader("t,x\n" + strings.Repeat("0,0.5\n1,0.25\n2,0.75\n", 5000))
-	reader, err := series.NewReader(file, series.Options{Y: []string{"x"}, AxisUnit: 1, Disorder: series.Split})
+	var file bytes.Buffer // readings with kappa = 1 and mu = 20
+	for k, y, rng := 0, 20.0, rand.New(rand.NewPCG(1, 2)); k < 50_000; k++ {
+		y += (20-y)*0.01 + 0.1*rng.NormFloat64()
+		fmt.Fprintf(&file, "%d,%.4f\n", k, y)
+	}
+
+	ctx := context.Background()
+	reader, err := series.NewReader(&file, series.Options{Y: []string{"2"}, Step: 0.01})
 	if err != nil {
 		log.Fatal(err)
 	}
-	sum := 0.0
+	fit, err := drift.NewAccumulator(drift.MeanReversion(), &drift.Settings{Method: drift.Corrected, Memory: 64})
+	if err != nil {
+		log.Fatal(err)
+	}
 	for {
 		piece, err := reader.Next()
 		if errors.Is(err, io.EOF) {
 			break
 		}
+		if err == nil {
+			err = fit.Add(ctx, piece)
+		}
 		if err != nil {
 			log.Fatal(err)
 		}
-		sum += mat.Sum(piece.Y)
 	}
-	report := reader.Report()
-	fmt.Println(report.Rows, "rows in", report.Breaks+1, "segments, with the sum", sum)
-	// Output: 15000 rows in 5000 segments, with the sum 7500
+	res, err := fit.Result(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d rows: kappa = %.2f ± %.2f\n", reader.Report().Rows, res.Theta[0], res.RobustStdErr[0])
+	// Output: 50000 rows: kappa = 1.04 ± 0.06
 }
 
 func ExampleParseError() {

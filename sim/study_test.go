@@ -112,7 +112,7 @@ func TestFailedFitsAreCountedAndLeftOut(t *testing.T) {
 	if len(got.Failures) != 3 || got.Fits[13] != nil || !strings.HasPrefix(got.Failures[1].Error(), "path 13: ") {
 		t.Fatalf("got the failures %v, want paths 3, 13 and 23", got.Failures)
 	}
-	if text := got.String(); !strings.Contains(text, "3 failed; the first is path 3: ") {
+	if text := got.String(); !strings.Contains(text, "3 failed\nthe first failure: path 3: ") {
 		t.Errorf("the table hides the failures:\n%s", text)
 	}
 	covered := 0.0

@@ -90,7 +90,7 @@ func (s Summary) String() string {
 	w.Flush()
 	fmt.Fprintf(&b, "%d paths, %d with a warning, %d failed", len(s.Fits), s.Warned, len(s.Failures))
 	if len(s.Failures) > 0 {
-		fmt.Fprintf(&b, "; the first is %v", s.Failures[0])
+		fmt.Fprintf(&b, "\nthe first failure: %v", s.Failures[0])
 	}
 	return b.String()
 }

@@ -176,6 +176,7 @@ func (w *walker) evaluate() error {
 	}
 	w.running = inDrift
 	w.driverState.T = w.state.T
+	clear(w.psi)
 	w.model.Driver.Drift(w.psi, &w.driverState, w.model.Theta)
 	if !finite(w.psi...) {
 		return w.notFinite(w.callee(), w.psi)

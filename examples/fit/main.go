@@ -7,6 +7,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -26,8 +27,8 @@ func main() {
 func run(ctx context.Context, args []string, out io.Writer) error {
 	flags := flag.NewFlagSet("fit", flag.ExitOnError)
 	options := cli.FileFlags(flags)
-	block := flags.Int("block", 0, "steps in a block; 0 means the default")
-	method := flags.String("method", "both", "blockwise, corrected or both")
+	block := flags.Int("block", 0, "steps in a block of Blockwise; 0 means the default")
+	method := flags.String("method", "both", "`name` of the method: Blockwise, Corrected or both")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -42,12 +43,14 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	if err != nil {
 		return err
 	}
+	var failures []error
 	for _, m := range methods {
 		res, err := drift.Estimate(ctx, cli.Reversion(options), table.Data, &drift.Settings{Method: m, BlockSize: *block})
 		if err != nil {
-			return err
+			failures = append(failures, fmt.Errorf("%v: %w", m, err))
+			continue
 		}
 		fmt.Fprintf(out, "\n%v\n", res)
 	}
-	return nil
+	return errors.Join(failures...)
 }

@@ -37,7 +37,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	picture := flags.String("out", "fit.png", "`file` to write: .png, .svg or .pdf")
 	var settings drift.Settings
 	flags.TextVar(&settings.Method, "method", drift.Corrected, "`name` of the method: Blockwise or Corrected")
-	flags.IntVar(&settings.BlockSize, "block", 0, "steps in a block; 0 means the default")
+	flags.IntVar(&settings.BlockSize, "block", 0, "steps in a block of Blockwise; 0 means the default")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -53,14 +53,15 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	}
 	fmt.Fprintf(out, "\n%v\n", res)
 
-	page, err := driftplot.NewPage(ctx, driver, data, res, axisLabels(&table.Report, options))
+	labels := axisLabels(&table.Report, options)
+	page, err := driftplot.NewPage(ctx, driver, data, res, labels)
 	if err != nil {
 		return err
 	}
 	if err := page.Save(24*vg.Centimeter, 24*vg.Centimeter, *picture); err != nil {
 		return err
 	}
-	fmt.Fprintln(out, "\nWrote", *picture)
+	fmt.Fprintf(out, "\nDrew %s in %s\n", cmp.Or(labels.Name, "the path"), *picture)
 	return nil
 }
 

@@ -45,7 +45,7 @@ func run(ctx context.Context, args []string, out, progress io.Writer) error {
 	var settings drift.Settings
 	flags.TextVar(&settings.Method, "method", drift.Corrected, "`name` of the method: Blockwise or Corrected")
 	flags.IntVar(&settings.BlockSize, "block", 32, "steps in a block of Blockwise")
-	flags.IntVar(&settings.Memory, "memory", 64, "steps over which Corrected forecasts the volatility")
+	flags.IntVar(&settings.Memory, "memory", 64, "steps over which Corrected forecasts the volatility; a stream cannot choose it from the data")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -64,7 +64,9 @@ func run(ctx context.Context, args []string, out, progress io.Writer) error {
 			return err
 		}
 	}
-	if err := feed(ctx, fit, pieces, progress); err != nil {
+	if err := feed(ctx, fit, pieces, progress); errors.Is(err, series.ErrReversed) {
+		return fmt.Errorf("%w, as examples/fit does", err)
+	} else if err != nil {
 		return err
 	}
 	res, err := fit.Result(ctx)

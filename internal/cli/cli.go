@@ -4,7 +4,10 @@ package cli
 import (
 	"errors"
 	"flag"
+	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +19,10 @@ import (
 // filled in when the flags are parsed.
 func FileFlags(flags *flag.FlagSet) *series.Options {
 	o := new(series.Options)
+	flags.Usage = func() {
+		fmt.Fprintf(flags.Output(), "usage: %s [flags] [FILE]\nWithout a FILE it simulates a path. With one, give -column, and -step, -unit or -axis-unit.\n", flags.Name())
+		flags.PrintDefaults()
+	}
 	flags.Func("column", "`name` or number of the column to fit; repeat it for several", appendTo(&o.Y))
 	flags.Func("step", "`time` between rows, such as 1/252 for trading days in years (Options.Step)", setNumber(&o.Step))
 	flags.Func("unit", "use the file's dates, counted in this `unit`: year, day, 1h, 1s (Options.Unit)", setDuration(&o.Unit))
@@ -26,6 +33,10 @@ func FileFlags(flags *flag.FlagSet) *series.Options {
 	flags.Func("dates", "`order` of a date such as 01/02/03: dmy, mdy or ymd (Options.DateOrder)",
 		choose(&o.DateOrder, map[string]series.DateOrder{"dmy": series.DayFirst, "mdy": series.MonthFirst, "ymd": series.YearFirst}))
 	flags.Func("decimal", "the decimal `mark`: . or , (Options.Decimal)", choose(&o.Decimal, map[string]rune{".": '.', ",": ','}))
+	flags.Func("repeats", "`which` of several rows with one time to keep: first or last (Options.Repeats)",
+		choose(&o.Repeats, map[string]series.Repeats{"first": series.KeepFirst, "last": series.KeepLast}))
+	flags.Func("disorder", "`what` to do where time goes back: sort or split (Options.Disorder)",
+		choose(&o.Disorder, map[string]series.Disorder{"sort": series.Sort, "split": series.Split}))
 	flags.BoolVar(&o.Backwards, "backwards", false, "the numeric time axis counts backwards, as an age does")
 	flags.BoolVar(&o.Log, "log", false, "fit the logarithm of the values")
 	return o
@@ -42,7 +53,7 @@ func choose[T comparable](dst *T, choices map[string]T) func(string) error {
 	return func(text string) error {
 		choice, ok := choices[text]
 		if !ok {
-			return errors.New("not one of the choices")
+			return fmt.Errorf("want one of %q", slices.Sorted(maps.Keys(choices)))
 		}
 		*dst = choice
 		return nil
@@ -67,9 +78,19 @@ func setNumber(dst *float64) func(string) error {
 
 func setDuration(dst *time.Duration) func(string) error {
 	return func(text string) (err error) {
-		if choose(dst, map[string]time.Duration{"year": series.Year, "day": series.Day})(text) != nil {
-			*dst, err = time.ParseDuration(text)
+		if choose(dst, map[string]time.Duration{"year": series.Year, "day": series.Day})(strings.TrimSuffix(text, "s")) == nil {
+			return nil
 		}
-		return err
+		days, inDays := strings.CutSuffix(text, "d")
+		if inDays {
+			text = days + "h"
+		}
+		if *dst, err = time.ParseDuration(text); err != nil || inDays && *dst > math.MaxInt64/24 {
+			return errors.New("want year, day, or a duration such as 3d, 36h or 1m")
+		}
+		if inDays {
+			*dst *= 24
+		}
+		return nil
 	}
 }

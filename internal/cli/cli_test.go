@@ -19,9 +19,9 @@ func parse(line string) (*flag.FlagSet, *series.Options, error) {
 }
 
 func TestFileFlags(t *testing.T) {
-	_, got, err := parse("-column a -column 3 -step 1/252 -unit year -max-gap 90m -dates dmy -decimal , -log")
+	_, got, err := parse("-column a -column 3 -step 1/252 -unit years -max-gap 1.5d -repeats last -dates dmy -decimal , -log")
 	want := &series.Options{
-		Y: []string{"a", "3"}, Step: 1.0 / 252, Unit: series.Year, MaxGap: 90 * time.Minute,
+		Y: []string{"a", "3"}, Step: 1.0 / 252, Unit: series.Year, MaxGap: 36 * time.Hour, Repeats: series.KeepLast,
 		DateOrder: series.DayFirst, Decimal: ',', Log: true,
 	}
 	if err != nil || !reflect.DeepEqual(got, want) {
@@ -35,7 +35,7 @@ func TestFileFlags(t *testing.T) {
 }
 
 func TestOpenNeedsBothAColumnAndAFile(t *testing.T) {
-	for line, ok := range map[string]bool{"": true, "-column a": false, "cli.go": false, "cli.go -column a": false, "-column a cli.go": true} {
+	for line, ok := range map[string]bool{"": true, "-column a": false, "cli.go": false, "cli.go -column a": false, "-log": false, "-column a cli.go": false, "-column a -step 1 cli.go": true} {
 		flags, o, _ := parse(line)
 		file, err := Open(flags, o)
 		if (err == nil) != ok || (file != nil) != (ok && line != "") {

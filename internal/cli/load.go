@@ -9,6 +9,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -18,15 +19,17 @@ import (
 )
 
 // Open opens the one file that follows the flags. It returns nil when there is
-// neither a file nor a column, so that the program may simulate instead.
+// neither a file nor a flag about one, so that the program may simulate instead.
 func Open(flags *flag.FlagSet, o *series.Options) (*os.File, error) {
 	switch {
-	case flags.NArg() == 0 && o.Y == nil:
+	case flags.NArg() == 0 && reflect.ValueOf(*o).IsZero():
 		return nil, nil
 	case flags.NArg() != 1:
 		return nil, fmt.Errorf("give one file, after the flags; got %q", flags.Args())
 	case o.Y == nil:
 		return nil, errors.New("choose a column with -column NAME")
+	case o.Step == 0 && o.Unit == 0 && o.AxisUnit == 0:
+		return nil, errors.New("say how time runs: -step 1/252 for rows that are trading days, in years; -unit year for the file's dates; or -axis-unit 1 for its numeric axis")
 	}
 	return os.Open(flags.Arg(0))
 }

@@ -97,6 +97,7 @@ func (r *row) read(d drift.Driver, path *sim.Path, k int, theta []float64) {
 	}
 	copy(r.z, path.Z.RawRowView(k))
 	clear(r.jacobian)
+	clear(r.psi)
 	d.Drift(r.psi, &r.state, theta)
 	d.Jacobian(r.jacobianMatrix, &r.state, theta)
 }
