@@ -63,7 +63,7 @@ func newLoader(m *model, terms int) *loader {
 	if !m.spec.IgnoresZ {
 		l.own = kernel.Columns(pairs, l.capacity)
 	}
-	if m.curved {
+	if m.jackknife {
 		l.halves = kernel.Columns(pairs, 2*l.capacity)
 	}
 	return l

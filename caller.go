@@ -46,7 +46,7 @@ func newCaller(m *model, steps int) *caller {
 	c.touched = make([]bool, len(c.start)+64)[:len(c.start)]
 	// Curvature in z is removed by ψ̄ + g·(ψ̄ − (ψ̄_a + ψ̄_b)/2).
 	shares := []float64{0, 1}
-	if g := 1 - 2/float64(m.width()); m.curved {
+	if g := 1 - 2/float64(m.width()); m.jackknife {
 		shares = []float64{0, 1 + g, -g / 2, -g / 2}
 	} else if m.spec.IgnoresZ {
 		shares = shares[:1]
@@ -137,30 +137,6 @@ func (c *caller) require(calls []call, row int) (err error) {
 		clear(calls[k].values)
 	}
 	return err
-}
-
-// vet calls a linear driver on the rows, from the given one on, at which a step
-// can start. A driver that reads z is given a typical one.
-func (c *caller) vet(r *record, from int) (err error) {
-	defer c.catch(&err)
-	c.begin(r, nil)
-	if z := c.calls[0].state.Z; z != nil {
-		for j, v := range measureScale(r, 0, r.y.rows-1).variances() {
-			z.SetSym(j, j, v)
-		}
-	}
-	stride := c.m.stride()
-	for row := from; row < r.y.rows; {
-		start, end := r.segment(row)
-		row = start + max((row-start+stride-1)/stride, c.m.lag())*stride
-		for ; row < end; row += stride {
-			if err := c.require(c.calls[:1], row); err != nil {
-				return err
-			}
-		}
-		row = end
-	}
-	return nil
 }
 
 // collect turns columns of the Jacobian and ψ into a design.

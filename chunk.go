@@ -23,9 +23,10 @@ type chunk struct {
 	restart   bool      // every earlier move has turned out to be rounding noise
 
 	// Corrected only:
-	forecast [][]float64 // indexed by row − from
-	states   []stepState // likewise
-	outlier  outlier     // of the warm-up
+	stillness []float64   // variances that count as no movement
+	forecast  [][]float64 // indexed by row − from
+	states    []stepState // likewise
+	outlier   outlier     // of the warm-up
 }
 
 // cursor is a position in a record, and what is remembered of the rows before it.
@@ -76,17 +77,25 @@ func (c *cursor) claim(ch *chunk, p *plan, r *record, complete bool) bool {
 		ch.terms += s.terms
 	}
 	c.terms += ch.terms
-	c.setFloor(ch, measureScale(r, ch.from, ch.spans[len(ch.spans)-1].to))
+	c.setFloor(ch, r)
 	return true
 }
 
 // setFloor judges rounding noise by the chunk's own moves and those before it.
-func (c *cursor) setFloor(ch *chunk, s scale) {
+func (c *cursor) setFloor(ch *chunk, r *record) {
+	to := ch.spans[len(ch.spans)-1].to
+	s := measureScale(r, ch.from, to)
+	for j, known := range c.typical {
+		if known > 0 && to-ch.from < 8*scaleSamples { // a few spikes would decide it
+			s.typical[j] = known
+		}
+	}
 	ch.restart = dwarfs(s.typical, c.typical)
 	c.raise(s.typical)
 	s.typical = c.typical
 	copy(ch.typical, c.typical)
 	s.floor(ch.floor)
+	s.stillness(ch.stillness)
 }
 
 func (c *cursor) raise(typical []float64) {

@@ -9,6 +9,8 @@ type Data struct {
 	// a VecDense, and their views and transposes are not copied.
 	Y mat.Matrix
 	// X holds the covariates, row by row. It is nil when the driver has none.
+	// They are taken to move continuously between rows: Corrected averages ψ over
+	// both ends of a step.
 	X mat.Matrix
 	// Step is the time h between rows. The first row is at time 0.
 	Step float64

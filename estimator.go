@@ -14,8 +14,8 @@ type Settings struct {
 	// The default is the best forecaster among 8, 16, … 4096.
 	Memory int
 	// Start is where the search begins; it is moved into the box. The default is
-	// 1 for each parameter, or else a point inside its bounds. Drivers that are
-	// linear, and all ready drivers, need none.
+	// 1 for each parameter, or else a point inside its bounds, and a few others if
+	// that fails. Drivers that are linear, and all ready drivers, need none.
 	Start []float64
 	// Lower and Upper bound the parameters. Either may be nil, ±Inf is open, and
 	// equal ends fix a parameter.

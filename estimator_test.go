@@ -97,7 +97,7 @@ func TestCorrectedSolvesItsEquations(t *testing.T) {
 		if !p.d.Spec().IgnoresZ {
 			l.c = 10
 		}
-		if p.bends {
+		if p.bends || p.d.Spec().DimX > 0 {
 			g = 1 - 2/float64(l.c)
 		}
 		s := drift.Settings{Method: drift.Corrected, BlockSize: 10, Memory: 48}
@@ -155,6 +155,25 @@ func TestFlatStretchesAcrossChunks(t *testing.T) {
 	s := literal{d, data, 1}.corrected(res.Theta, 1000, 0)
 	near(t, "LogLik", []float64{res.LogLik}, []float64{s.logLik}, 1e-11)
 	nearMatrix(t, "Cov", res.Cov, inverse(s.information), 1e-10)
+}
+
+// premium is ψ = θ₀ + θ₁·f(z), where a late time switches the second term on.
+func premium(f func(z float64) float64, from float64) drift.Driver {
+	return drift.LinearCombination(drift.Spec{DimY: 1, Params: []string{"base", "premium"}},
+		func(dst []float64, _ *drift.State) { dst[0] = 1 },
+		func(dst []float64, s *drift.State) {
+			if s.T >= from {
+				dst[0] = f(s.Z.At(0, 0))
+			}
+		})
+}
+
+func TestCurvatureIsRemovedUnlessItIsSeenToBeAbsent(t *testing.T) {
+	data, theta := columns(reverting(3000, 1)), []float64{0, 0}
+	for g, d := range map[float64]drift.Driver{0: premium(func(z float64) float64 { return z }, 0), 0.8: premium(math.Sqrt, 2950*daily)} {
+		root, want := solveLiteral(func(theta []float64) *literalSums { return literal{d, data, 10}.corrected(theta, 48, g) }, theta, -1)
+		matchesLiteral(t, estimate(t, d, data, drift.Settings{Method: drift.Corrected, BlockSize: 10, Memory: 48}), root, want, 1e-6)
+	}
 }
 
 func TestOnePassEqualsTheGeneralPath(t *testing.T) {

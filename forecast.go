@@ -60,11 +60,11 @@ func (f *forecaster) check() error {
 }
 
 // classify sets the state of each step, given its ΔΔᵀ/h.
-func (f *forecaster) classify(states []stepState, products [][]float64, floor []float64) error {
+func (f *forecaster) classify(states []stepState, products [][]float64, stillness []float64) error {
 	clear(states)
 	for j, still := range f.still {
 		squares := products[kernel.Pair(j, j)][:len(states)]
-		if still < staleAfter && kernel.Above(squares, floor[j]) {
+		if still < staleAfter && kernel.Above(squares, stillness[j]) {
 			f.still[j] = 0
 			continue
 		}
@@ -75,7 +75,7 @@ func (f *forecaster) classify(states []stepState, products [][]float64, floor []
 			if still >= staleAfter {
 				states[k] = stale
 			}
-			if still = min(still+1, staleAfter); q > floor[j] {
+			if still = min(still+1, staleAfter); q > stillness[j] {
 				still = 0
 			}
 		}

@@ -143,6 +143,38 @@ func TestDamagedSeries(t *testing.T) {
 	}
 }
 
+func TestFlatStretchInSinglePrecision(t *testing.T) {
+	flat, s := held(reverting(5000, 1), 1000, 1400), drift.Settings{Method: drift.Corrected, Memory: 64}
+	jittered := slices.Clone(flat)
+	for k := 1000; k < 1400; k += 2 {
+		jittered[k] *= 1 + 0x1p-23
+	}
+	sameFit(t, estimate(t, line{}, columns(jittered), s), estimate(t, line{}, columns(flat), s), 1e-4)
+}
+
+func TestSpikesInAShortLastChunk(t *testing.T) {
+	y := reverting(1<<17+60, 1)
+	y[len(y)-20], y[len(y)-10] = 1e6, 1e6
+	eachWay(t, func(t *testing.T, fit fitter, m drift.Method) {
+		// Inside the last block, a spike does not reach Blockwise.
+		if res := must(fit(drift.MeanReversion(), columns(y))); res.Skipped > 0 || m == drift.Corrected && !warns(res, drift.WarnOutlier) {
+			t.Errorf("got %v", res)
+		}
+	})
+}
+
+// From K = 1 a search for a small K steps across the pole at 0.
+func TestDefaultStartIsRetried(t *testing.T) {
+	d := drift.Func(drift.Spec{DimY: 1, Params: []string{"r", "K"}, IgnoresZ: true},
+		func(dst []float64, s *drift.State, theta []float64) {
+			dst[0] = theta[0] * s.Y[0] * (1 - s.Y[0]/theta[1])
+		})
+	data := columns(mapped(reverting(4000, 1), func(_ int, v float64) float64 { return 0.01 * math.Exp(v) }))
+	for _, m := range methods {
+		sameFit(t, estimate(t, d, data, drift.Settings{Method: m}), estimate(t, d, data, drift.Settings{Method: m, Start: []float64{5, 0.03}}), 1e-5)
+	}
+}
+
 func TestNearlyEqualCoordinates(t *testing.T) {
 	a, b := reverting(6000, 1), reverting(6000, 2)
 	eachWay(t, func(t *testing.T, fit fitter, _ drift.Method) {

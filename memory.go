@@ -61,6 +61,8 @@ func (w *window) read(r *record, from, to int, in *increments, products [][]floa
 	dim, s := r.y.cols, measureScale(r, from, to)
 	w.variance, w.floor = s.variances(), make([]float64, dim)
 	s.floor(w.floor)
+	stillness := make([]float64, dim)
+	s.stillness(stillness)
 	w.products = kernel.Columns(kernel.Pairs(dim), to-from)
 	states, feed, kept := make([]stepState, in.capacity), newForecaster(dim, 0), 0
 	for row := from; row < to; {
@@ -70,7 +72,7 @@ func (w *window) read(r *record, from, to int, in *increments, products [][]floa
 			continue
 		}
 		in.products(products, r, row, n)
-		if err := feed.classify(states[:n], products, w.floor); err != nil {
+		if err := feed.classify(states[:n], products, stillness); err != nil {
 			return err
 		}
 		clip(products, n, s.typical)

@@ -85,8 +85,7 @@ func (s *stream) join(later *stream) {
 		s.total.tally.skipped += later.total.tally.used + later.total.tally.skipped
 	} else {
 		shifted := *later.total
-		shifted.tally.longestGap.row += rows
-		shifted.tally.outlier.row += rows
+		shifted.tally = shifted.tally.shifted(rows)
 		s.total.add(&shifted, terms)
 	}
 	s.cursor = later.cursor.clone()

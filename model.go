@@ -14,7 +14,8 @@ type model struct {
 	linear    bool       // ψ is affine in β, so one pass serves every θ
 	transform *Transform // β(θ); nil when β is θ
 	origin    []float64  // set for mean reversion, which is summed without calls
-	curved    bool       // ψ reads z, and is not affine in it
+	curved    bool       // ψ is seen not to be affine in z
+	jackknife bool       // ψ may not be, so Corrected removes curvature
 	variance  []float64  // a typical diagonal of Z, for the probes
 }
 
@@ -39,7 +40,10 @@ func (m model) adapted(probes *probes, rec *record) (_ *model, err error) {
 	}
 	m.variance = measureScale(rec, 0, rec.y.rows-1).variances()
 	if m.method == Corrected && !m.spec.IgnoresZ {
-		m.curved, err = m.bendsInZ(probes)
+		// A covariate, the time or Y may switch on a term that the probes miss.
+		var moves bool
+		moves, m.curved, err = m.shapeInZ(probes)
+		m.jackknife = m.curved || !moves || m.spec.DimX > 0
 	}
 	return &m, err
 }

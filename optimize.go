@@ -29,6 +29,13 @@ func (f *fit) solve(ctx context.Context) ([]float64, error) {
 		starts = f.startsNear(closed)
 	}
 	theta, err := f.maximizeFrom(ctx, starts)
+	if !f.linear && !f.startGiven && f.astray(ctx, theta, err) {
+		// The sizes that parameters tend to have: small, large, and that of Y.
+		other, failure := f.maximizeFrom(ctx, append(starts, f.allAt(0.1), f.allAt(10), f.allAt(f.probes.medians()[0])))
+		if !f.astray(ctx, other, failure) {
+			theta, err = other, failure
+		}
+	}
 	if err == nil && f.method == Corrected {
 		theta, err = f.box.Root(f.system(ctx), theta)
 	}
@@ -73,12 +80,30 @@ func (f *fit) startsNear(closed []float64) (starts [][]float64) {
 			}
 		}
 	}
-	small := make([]float64, len(f.start))
-	for j := range small {
-		small[j] = interior(0.25, f.box.Lower[j], f.box.Upper[j])
+	return append(starts, f.start, f.allAt(0.25))
+}
+
+// allAt returns the start at which every parameter is v, if its bounds allow.
+func (f *fit) allAt(v float64) []float64 {
+	start := make([]float64, len(f.start))
+	for j := range start {
+		start[j] = interior(v, f.box.Lower[j], f.box.Upper[j])
 	}
-	f.box.Clamp(small)
-	return append(starts, f.start, small)
+	f.box.Clamp(start)
+	return start
+}
+
+// astray reports whether a search failed in a way that another start may avoid.
+func (f *fit) astray(ctx context.Context, theta []float64, err error) bool {
+	if err != nil {
+		return errors.Is(err, newton.ErrStuck) || isUndefined(err)
+	}
+	at, err := f.evaluate(ctx, theta, likelihoodOnly)
+	if err != nil || len(f.box.Free()) == 0 {
+		return false
+	}
+	_, _, err = f.invertInformation(at)
+	return err != nil
 }
 
 // maximizeFrom returns the highest point reached from any of the starts, with

@@ -95,6 +95,9 @@ func (s *scanner) Work(worker, index int) error {
 	part.tally.outlier = ch.outlier
 	term := ch.firstTerm
 	err := w.eachBatch(s.ctx, s.rec, &part.tally, func() error {
+		if s.want.checks && s.m.method == Corrected && s.rec.times != nil {
+			part.tally.timeSteps(s.rec, &w.batch)
+		}
 		first := term
 		if term += w.terms; s.want.runs == systemRuns && w.shortcut(part, s.rec, first) {
 			return nil
@@ -116,6 +119,7 @@ func (s *scanner) Work(worker, index int) error {
 	}
 	if s.want.checks {
 		part.tally.sampleBounce(s.rec, ch, w.in)
+		part.tally.sampleStraight(s.rec, ch)
 	}
 	part.finish(s.m.method)
 	return nil

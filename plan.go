@@ -23,6 +23,7 @@ type plan struct {
 	block, memory int // 0 until a default is settled
 	box           newton.Box
 	start         []float64
+	startGiven    bool
 }
 
 func newPlan(d Driver, s *Settings) (plan, error) {
@@ -33,7 +34,7 @@ func newPlan(d Driver, s *Settings) (plan, error) {
 	if s == nil {
 		s = &Settings{}
 	}
-	p := plan{driver: d, spec: spec, method: s.Method, block: s.BlockSize, memory: s.Memory}
+	p := plan{driver: d, spec: spec, method: s.Method, block: s.BlockSize, memory: s.Memory, startGiven: len(s.Start) > 0}
 	if err := p.checkSizes(); err != nil {
 		return p, err
 	}
@@ -53,7 +54,7 @@ func newPlan(d Driver, s *Settings) (plan, error) {
 			return p, fail(ErrArgument, "no number lies between Lower %g and Upper %g", lo, hi).atParam(name)
 		case !finite(p.start[j]):
 			return p, fail(ErrArgument, "Start is %g", p.start[j]).atParam(name)
-		case len(s.Start) == 0:
+		case !p.startGiven:
 			p.start[j] = interior(1, lo, hi)
 		}
 	}

@@ -126,23 +126,32 @@ func newState(spec Spec) State {
 	return s
 }
 
-// bendsInZ reports whether ψ or its Jacobian, along a line from a small
-// diagonal z to a large correlated one, departs from a straight line.
-func (m *model) bendsInZ(p *probes) (bends bool, err error) {
-	beta := m.start
-	if m.linear {
-		beta = make([]float64, m.size)
+// shapeInZ follows ψ and its Jacobian along a line from a small diagonal z to a
+// large correlated one. It reports whether they change at any probe, and whether
+// they depart from a straight line.
+func (m *model) shapeInZ(p *probes) (moves, bends bool, err error) {
+	betas := [][]float64{make([]float64, m.size)}
+	if !m.linear { // the start may be a special point, such as a zero
+		other := make([]float64, m.size)
+		for j, v := range m.start {
+			other[j] = interior(0.87*v+0.11, m.box.Lower[j], m.box.Upper[j])
+		}
+		m.box.Clamp(other)
+		betas = [][]float64{m.start, other}
 	}
 	err = m.eachProbe(p, 4, func(s *State, _ int) {
 		psi := atState(m.basis, s, nil)
-		along := func(share float64) []float64 {
+		along := func(share float64) (values []float64) {
 			for i, vi := range m.variance {
 				for j, vj := range m.variance[:i] {
 					s.Z.SetSym(i, j, share*10*math.Sqrt(vi)*math.Sqrt(vj))
 				}
 				s.Z.SetSym(i, i, ((1-share)*0.01+share*float64(30+i))*vi)
 			}
-			return append(psi.jacobianAt(beta).RawMatrix().Data, psi.at(beta)...)
+			for _, beta := range betas {
+				values = append(append(values, psi.jacobianAt(beta).RawMatrix().Data...), psi.at(beta)...)
+			}
+			return values
 		}
 		if bends {
 			return
@@ -150,8 +159,9 @@ func (m *model) bendsInZ(p *probes) (bends bool, err error) {
 		low, high := along(0), along(1)
 		for e, middle := range along(0.1) {
 			line := 0.9*low[e] + 0.1*high[e]
+			moves = moves || low[e] != high[e]
 			bends = bends || !(math.Abs(middle-line) <= 1e-4*math.Abs(high[e]-low[e])+1e-8*math.Abs(line))
 		}
 	})
-	return bends, err
+	return moves, bends, err
 }

@@ -63,7 +63,7 @@ func (r *relay) prepare(ch *chunk, rec *record, in *increments) {
 	clear(r.digests)
 	for p := range r.pieces(ch) {
 		in.products(p.columns, rec, p.row, len(p.states))
-		if r.digested = r.digested && r.own.classify(p.states, p.columns, ch.floor) == nil; !r.digested {
+		if r.digested = r.digested && r.own.classify(p.states, p.columns, ch.stillness) == nil; !r.digested {
 			continue
 		}
 		for from, to := 0, 0; from < len(p.states); from = to + 1 {
@@ -90,7 +90,7 @@ func (r *relay) link(f *forecaster, ch *chunk, rec *record) error {
 	}
 	for p := range r.pieces(ch) {
 		cold := f.cold > 0
-		if err := f.classify(p.states, p.columns, ch.floor); err != nil {
+		if err := f.classify(p.states, p.columns, ch.stillness); err != nil {
 			return err
 		}
 		if cold {
@@ -106,7 +106,7 @@ func (r *relay) link(f *forecaster, ch *chunk, rec *record) error {
 func staysLive(still []int, ch *chunk) bool {
 	for j, steps := range still {
 		squares := ch.forecast[kernel.Pair(j, j)][:min(staleAfter-steps, ch.spans[0].to-ch.from)]
-		if !slices.ContainsFunc(squares, func(q float64) bool { return q > ch.floor[j] }) {
+		if !slices.ContainsFunc(squares, func(q float64) bool { return q > ch.stillness[j] }) {
 			return false
 		}
 	}

@@ -74,6 +74,16 @@ func (s scale) floor(dst []float64) {
 	}
 }
 
+// stillness sets dst to the variances at or below which a feed is stale. Beyond
+// the floor, that takes in the rounding of single precision where it is far below
+// the typical move.
+func (s scale) stillness(dst []float64) {
+	s.floor(dst)
+	for j := range dst {
+		dst[j] = max(dst[j], min(1e-6*s.typical[j], 0x1p60*s.rounding[j]))
+	}
+}
+
 // topFour keeps the four largest values, largest first.
 type topFour [4]float64
 

@@ -88,21 +88,41 @@ func (f *fit) meanRates(theta []float64) (rates *mat.Dense, estimated []int) {
 	return rates, estimated
 }
 
+// halfStepChange returns the largest share of a column of ∂ψ/∂θ, or of a mix of
+// them, that is lost by averaging over a step: the top eigenvalue of I − (Γ̂T)⁻¹M.
+// Under mean reversion it is κh/2.
+func (p *point) halfStepChange(free []int) (change float64) {
+	scale := p.scales(free)
+	var kept mat.Dense
+	var eigen mat.Eigen
+	if kept.Solve(equilibrated(p.euler.Information, free, scale), equilibrated(p.trapezoid.Slope, free, scale)) != nil || !eigen.Factorize(&kept, mat.EigenNone) {
+		return 0
+	}
+	for _, v := range eigen.Values(nil) {
+		change = max(change, 1-real(v))
+	}
+	return change
+}
+
 // errorSwing moves θ_j by two standard errors each way, and the other parameters
 // with it as they are correlated. It returns the largest factor by which the
 // error of θ_j changes, as the probes give it. An interval takes that to be 1.
-func (f *fit) errorSwing(res *Result, j int) (swing float64) {
+func (f *fit) errorSwing(res *Result, j int, inflation []float64) (swing float64) {
 	// The swing of mean reversion is that of 1/κ, which its own warnings cover.
 	if f.linear && f.transform == nil || f.origin != nil || len(res.Theta) > maxProbes/2 {
 		return 1
 	}
-	here, moved := f.probeError(res.Theta, j), make([]float64, len(res.Theta))
+	here, probed := f.probeError(res.Theta, j)
+	if !(probed < 30*floats.Max(inflation)) { // the probes lack what tells the parameters apart
+		return 1
+	}
+	moved := make([]float64, len(res.Theta))
 	for _, sign := range []float64{-2, 2} {
 		for a, v := range res.Theta {
 			moved[a] = v + sign*res.Cov.At(a, j)/res.StdErr[j]
 		}
-		if finite(here) && f.box.Contains(moved) {
-			there := f.probeError(moved, j)
+		if f.box.Contains(moved) {
+			there, _ := f.probeError(moved, j)
 			swing = max(swing, here/there, there/here)
 		}
 	}
@@ -110,8 +130,9 @@ func (f *fit) errorSwing(res *Result, j int) (swing float64) {
 }
 
 // probeError returns the standard error that θ_j would have, up to a factor, if
-// the probes were the data. It is +Inf where that is undefined.
-func (f *fit) probeError(theta []float64, j int) float64 {
+// the probes were the data, and the largest inflation of any variance. Both are
+// +Inf where they are undefined.
+func (f *fit) probeError(theta []float64, j int) (stdErr, inflation float64) {
 	free := f.box.Free()
 	information, row := mat.NewSymDense(len(free), nil), mat.NewVecDense(len(free), nil)
 	jacobian := mat.NewDense(f.spec.DimY, len(theta), nil)
@@ -127,9 +148,13 @@ func (f *fit) probeError(theta []float64, j int) float64 {
 	})
 	var chol mat.Cholesky
 	if err != nil || !finite(information.RawSymmetric().Data...) || !chol.Factorize(information) {
-		return math.Inf(1)
+		return math.Inf(1), math.Inf(1)
 	}
-	_ = chol.InverseTo(information) // unlike units make it look ill-conditioned
+	var cov mat.SymDense
+	_ = chol.InverseTo(&cov) // unlike units make it look ill-conditioned
+	for k := range free {
+		inflation = max(inflation, cov.At(k, k)*information.At(k, k))
+	}
 	k := slices.Index(free, j)
-	return math.Sqrt(information.At(k, k))
+	return math.Sqrt(cov.At(k, k)), inflation
 }

@@ -216,6 +216,14 @@ func TestRejectedPieceChangesNothing(t *testing.T) {
 	}
 }
 
+func TestSingularBlockIsRejectedWithItsPiece(t *testing.T) {
+	y, d := reverting(2000, 1), premium(math.Log, 0)
+	s := drift.Settings{Method: drift.Corrected, BlockSize: 8, Memory: 64}
+	a := add(t, accumulator(t, d, s), columns(y[:1000]))
+	failure(t, a.Add(ctx, columns(held(y, 1501, 1505)[1000:])), drift.ErrDriver)
+	sameFit(t, result(t, add(t, a, columns(y[1000:]))), estimate(t, d, columns(y), s), 1e-9)
+}
+
 func TestStreamTimesContinue(t *testing.T) {
 	piece := drift.Data{Y: mat.NewVecDense(2, nil), Times: []float64{1, 2}}
 	a := add(t, accumulator(t, line{}, drift.Settings{BlockSize: 8}), piece)

@@ -13,11 +13,19 @@ type tally struct {
 	gap, longestGap stretch // of skipped terms
 	surprises       float64 // Σ ΔᵀWΔ/τ
 	outlier         outlier
-	bounce          []bounce // for each coordinate
+	straight        stretch   // the longest that was seen on which Y moves evenly
+	cubes           float64   // Σ h³ over the used steps of Corrected, with Times
+	longestStep     timedStep // of those
+	bounce          []bounce  // for each coordinate
 }
 
 // stretch is a number of consecutive increments.
 type stretch struct{ row, length int }
+
+type timedStep struct {
+	row      int
+	duration float64
+}
 
 // outlier is the step with the largest ΔᵀWΔ/τ, if that is large.
 type outlier struct {
@@ -61,6 +69,12 @@ func (t *tally) add(o *tally) {
 	if o.longestGap.length > t.longestGap.length {
 		t.longestGap = o.longestGap
 	}
+	if o.straight.length > t.straight.length {
+		t.straight = o.straight
+	}
+	if t.cubes += o.cubes; o.longestStep.duration > t.longestStep.duration {
+		t.longestStep = o.longestStep
+	}
 	if o.outlier.surprise > t.outlier.surprise {
 		t.outlier = o.outlier
 	}
@@ -69,6 +83,64 @@ func (t *tally) add(o *tally) {
 		t.bounce[j].variance += b.variance
 		t.bounce[j].steps += b.steps
 	}
+}
+
+// shifted returns the tally of the same rows, numbered so many later.
+func (t tally) shifted(rows int) tally {
+	t.longestGap.row += rows
+	t.straight.row += rows
+	t.outlier.row += rows
+	t.longestStep.row += rows
+	return t
+}
+
+// timeSteps notes the lengths of the live steps of a batch.
+func (t *tally) timeSteps(r *record, b *batch) {
+	width := b.steps / b.terms
+	for term, live := range b.live[:b.terms] {
+		for row := b.row + term*width; live && row < b.row+(term+1)*width; row++ {
+			h := r.times[row+1] - r.times[row]
+			if t.cubes += h * h * h; h > t.longestStep.duration {
+				t.longestStep = timedStep{r.firstRow + row, h}
+			}
+		}
+	}
+}
+
+// straightSamples is the number of places in a chunk that sampleStraight tries.
+const straightSamples = 256
+
+// sampleStraight looks for gaps that were filled by linear interpolation.
+func (t *tally) sampleStraight(r *record, ch *chunk) {
+	spacing := max(straightLimit, (ch.spans[len(ch.spans)-1].to-ch.from)/straightSamples)
+	for j, floor := range ch.floor {
+		row := ch.from
+		for _, s := range ch.spans {
+			for row = max(row, s.from); row+1 < s.to; row += spacing {
+				from, to := r.straightAround(row, j, s)
+				if length, move := to-from, r.y.at(to, j)-r.y.at(from, j); length > max(straightLimit-1, t.straight.length) &&
+					move*move > floor*r.duration(from, length)*float64(length) {
+					t.straight = stretch{r.firstRow + from, length}
+				}
+				row = to - 1
+			}
+		}
+	}
+}
+
+// straightAround returns the first and last row of the stretch of a span whose
+// moves in coordinate j are those after row, within 0.1%, by step or by time.
+func (r *record) straightAround(row, j int, s span) (from, to int) {
+	move := r.y.at(row+1, j) - r.y.at(row, j)
+	same := func(k int) bool {
+		other, tolerance := r.y.at(k+1, j)-r.y.at(k, j), 1e-3*math.Abs(move)
+		return math.Abs(other-move) < tolerance || r.times != nil && math.Abs(other*r.duration(row, 1)/r.duration(k, 1)-move) < tolerance
+	}
+	for to = row + 1; to < s.to && same(to); to++ {
+	}
+	for from = row; from > s.from && same(from-1); from-- {
+	}
+	return from, to
 }
 
 // bounce pools the lag-one autocorrelations of the increments of short windows.

@@ -2,10 +2,13 @@ package drift_test
 
 import (
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/sim"
@@ -82,6 +85,28 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 		}},
 		{[]drift.WarningKind{drift.WarnNoReversion}, methods, func(seed uint64) input { return on(revertingAt(5000, -0.3, daily, seed)) }},
 		{[]drift.WarningKind{drift.WarnCoarseSteps}, methods[1:], func(seed uint64) input { return on(revertingAt(10_000, 150, daily, seed)) }},
+		{[]drift.WarningKind{drift.WarnCoarseSteps}, methods[1:], func(seed uint64) input {
+			y, times := reverting(20_000, seed), make([]float64, 10_001)
+			for k := range times { // one gap is half of the record
+				times[k] = float64(k+k/5000*5000) * daily
+			}
+			return input{drift.MeanReversion(), drift.Data{Y: columns(slices.Concat(y[:5000], y[10_000:15_000], y[20_000:])).Y, Times: times}}
+		}},
+		{[]drift.WarningKind{drift.WarnCoarseSteps}, methods[1:], func(seed uint64) input {
+			y, x, rng := make([]float64, 5000), make([]float64, 5000), rand.New(rand.NewPCG(seed, 1))
+			for k := 1; k < len(y); k++ { // a dose that is held for four steps
+				if y[k], x[k] = y[k-1]+20*x[k-1]*daily+0.05*rng.NormFloat64(), x[k-1]; k%4 == 0 {
+					x[k] = rng.NormFloat64()
+				}
+			}
+			dose := drift.LinearCombination(drift.Spec{DimX: 1, DimY: 1, Params: []string{"a"}, IgnoresZ: true}, func(dst []float64, s *drift.State) { dst[0] = s.X[0] })
+			return input{dose, drift.Data{Y: columns(y).Y, X: columns(x).Y, Step: daily}}
+		}},
+		{[]drift.WarningKind{drift.WarnInterpolated}, methods, func(seed uint64) input {
+			y := reverting(20_000, seed)
+			floats.Span(y[3000:3120], y[3000], y[3119])
+			return on(y)
+		}},
 		{[]drift.WarningKind{drift.WarnNoise}, methods, func(seed uint64) input { return on(noisy(reverting(10_000, seed), 0.015, seed)) }},
 		{[]drift.WarningKind{drift.WarnNoise}, methods, func(seed uint64) input { return on(noisy(make([]float64, 1000), 1, seed)) }},
 		{[]drift.WarningKind{drift.WarnErrorsDiffer}, methods[1:], func(seed uint64) input {
@@ -156,5 +181,22 @@ func TestCurvedParameterIsBarelyIdentified(t *testing.T) {
 	}
 	if len(seen) != 2 {
 		t.Errorf("the paths cover only %v", seen)
+	}
+}
+
+// Every probe of these trajectories is a first row, at which Y is the same.
+func TestPanelIsNotBarelyIdentified(t *testing.T) {
+	for seed := range uint64(10) {
+		var y []float64
+		var breaks []int
+		for k := range uint64(64) {
+			path := revertingAt(63, 10, daily, 64*seed+k)
+			breaks, y = append(breaks, len(y)), append(y, mapped(path, func(k int, v float64) float64 { return v - math.Exp(-10*daily*float64(k)) })...)
+		}
+		data := columns(y)
+		data.Breaks = breaks
+		if res := estimate(t, opaque{drift.MeanReversion()}, data, drift.Settings{Method: drift.Corrected}); res.Warnings != nil {
+			t.Errorf("seed %d: %v", seed, res)
+		}
 	}
 }

@@ -41,11 +41,14 @@ const (
 	// the errors assume. Size is the span in half-lives, negative if explosive.
 	WarnNoReversion WarningKind = "noReversion"
 	// WarnCoarseSteps means that Corrected is biased because the drift changes
-	// much within one step. Size is the step in half-lives.
+	// much within one step. Size is the step in half-lives of that change.
 	WarnCoarseSteps WarningKind = "coarseSteps"
 	// WarnNoise means that the increments show measurement noise. Size is their
 	// lag-one autocorrelation.
 	WarnNoise WarningKind = "noise"
+	// WarnInterpolated means that Y runs on a straight line somewhere, as where a
+	// gap was filled in. Size is the number of steps.
+	WarnInterpolated WarningKind = "interpolated"
 	// WarnErrorsDiffer means that the two standard errors are far apart. Size is
 	// the robust one over the other.
 	WarnErrorsDiffer WarningKind = "errorsDiffer"

@@ -21,7 +21,8 @@ func newWorker(m *model, terms int) *worker {
 	w := &worker{loader: newLoader(m, terms)}
 	dim, steps := m.spec.DimY, w.capacity*m.width()
 	w.tabulator, w.weighted, w.moves = newTabulator(m, steps), kernel.Columns(dim, steps), make(design, dim)
-	w.chunk.floor, w.chunk.typical = make([]float64, dim), make([]float64, dim)
+	scales := kernel.Columns(3, dim)
+	w.chunk.floor, w.chunk.typical, w.chunk.stillness = scales[0], scales[1], scales[2]
 	if m.method == Corrected {
 		w.relay = newRelay(&m.plan, w.in.capacity)
 	}

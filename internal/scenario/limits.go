@@ -33,12 +33,7 @@ func limits() (list []Scenario) {
 			return tick * math.Round(y/tick)
 		}))
 	}
-	return append(list,
-		premiumWithJumps("jumps-even", 2, 0.05, 0.5),
-		premiumWithJumps("jumps-skewed", 2, 0.05, 0.75),
-		premiumWithJumps("jumps-down", 2, 0.05, 1),
-		premiumWithJumps("jumps-small", 25, 0.01, 1),
-	)
+	return list
 }
 
 // misread returns 20 years of daily mean reversion, recorded with an error.
@@ -51,26 +46,6 @@ func misread(name, what string, size float64, read func(y, size float64, rng *ra
 		Model: meanReversion(5), Grid: sim.Grid{Steps: 5040, Step: day},
 		observe: func(path *sim.Path, rng *rand.Rand) {
 			applyTo(path.Data.Y, func(y float64) float64 { return read(y, size*stepStdDev, rng) })
-		},
-	}
-}
-
-// premiumWithJumps adds jumps of ±size to premium, a share down of them
-// negative. Their mean is taken out, and their variance counts as part of z, as
-// it does for an estimator: the drift is still μ + λz.
-func premiumWithJumps(name string, rate, size, down float64) Scenario {
-	m := premium()
-	mean, variance, lambda := rate*size*(1-2*down), rate*size*size, m.Theta[1]
-	m.Jumps = func(dst []float64, _ *sim.State, dt float64, rng *rand.Rand) {
-		net := arrivals(rng, rate*(1-down)*dt) - arrivals(rng, rate*down*dt)
-		dst[0] = size*float64(net) + (lambda*variance-mean)*dt
-	}
-	return Scenario{
-		Name:  name,
-		About: fmt.Sprintf("premium with %g jumps a year of size %g, %g%% of them down", rate, size, 100*down),
-		Model: m, Grid: century,
-		observe: func(path *sim.Path, _ *rand.Rand) {
-			applyTo(path.Z, func(z float64) float64 { return z + variance })
 		},
 	}
 }

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -29,7 +30,10 @@ func stress() []Scenario {
 	}, {
 		Name: "covariate", About: "β·x − b·y + c·sin 2πt; x is observed and correlated with W",
 		Model: covariate(), Grid: century,
-	}}
+	},
+		premiumWithJumps("jumps-even", 2, 0.05, 0.5),
+		premiumWithJumps("jumps-down", 2, 0.05, 1),
+	}
 }
 
 func spikes(rng *rand.Rand) (float64, sim.Transition, error) {
@@ -130,4 +134,24 @@ func covariate() sim.Model {
 		Factors:     []sim.Process{ou(10, 2), ou(1, 0.6)},
 		Correlation: mat.NewSymDense(3, []float64{1, 0.5, 0, 0.5, 1, 0, 0, 0, 1}),
 	}, func(s *sim.State) float64 { return halfExp(s.Factors[1]) })
+}
+
+// premiumWithJumps adds jumps of ±size to premium, a share down of them
+// negative. Their mean is taken out, and their variance counts as part of z, as
+// it does for an estimator: the drift is still μ + λz.
+func premiumWithJumps(name string, rate, size, down float64) Scenario {
+	m := premium()
+	mean, variance, lambda := rate*size*(1-2*down), rate*size*size, m.Theta[1]
+	m.Jumps = func(dst []float64, _ *sim.State, dt float64, rng *rand.Rand) {
+		net := arrivals(rng, rate*(1-down)*dt) - arrivals(rng, rate*down*dt)
+		dst[0] = size*float64(net) + (lambda*variance-mean)*dt
+	}
+	return Scenario{
+		Name:  name,
+		About: fmt.Sprintf("premium with %g jumps a year of size %g, %g%% of them down", rate, size, 100*down),
+		Model: m, Grid: century,
+		observe: func(path *sim.Path, _ *rand.Rand) {
+			applyTo(path.Z, func(z float64) float64 { return z + variance })
+		},
+	}
 }
