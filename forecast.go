@@ -68,14 +68,17 @@ func (f *forecaster) classify(states []stepState, products [][]float64, stillnes
 			f.still[j] = 0
 			continue
 		}
-		if !finite(kernel.Sum(squares)) {
-			return overflow()
-		}
-		for k, q := range squares {
-			if still >= staleAfter {
-				states[k] = stale
+		for k := 0; k < len(squares); k++ {
+			if last := k + staleAfter - 1; still == 0 && last < len(squares) && squares[last] > stillness[j] {
+				k = last // no step up to there can be stale
+				continue
 			}
-			if still = min(still+1, staleAfter); q > stillness[j] {
+			if still >= staleAfter {
+				if states[k] = stale; !finite(squares[k]) { // any other shows in the forecast
+					return overflow()
+				}
+			}
+			if still = min(still+1, staleAfter); squares[k] > stillness[j] {
 				still = 0
 			}
 		}
