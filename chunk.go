@@ -29,6 +29,13 @@ type chunk struct {
 	outlier   outlier     // of the warm-up
 }
 
+// spread returns the number of rows over which the warnings take one set of
+// samples: the chunk's, or an eighth of all so far. Late in a long record only
+// what lasts long can matter.
+func (ch *chunk) spread(block int) int {
+	return max(ch.spans[len(ch.spans)-1].to-ch.from, ch.firstTerm*block/8)
+}
+
 // cursor is a position in a record, and what is remembered of the rows before it.
 type cursor struct {
 	row, terms int

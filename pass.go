@@ -118,8 +118,9 @@ func (s *scanner) Work(worker, index int) error {
 		return err
 	}
 	if s.want.checks {
-		part.tally.sampleBounce(s.rec, ch, w.in)
-		part.tally.sampleStraight(s.rec, ch)
+		spread := ch.spread(s.m.block)
+		part.tally.sampleBounce(s.rec, ch, spread, w.in)
+		part.tally.sampleStraight(s.rec, ch, spread)
 	}
 	part.finish(s.m.method)
 	return nil

@@ -107,12 +107,12 @@ func (t *tally) timeSteps(r *record, b *batch) {
 	}
 }
 
-// straightSamples is the number of places in a chunk that sampleStraight tries.
+// straightSamples is the number of places that sampleStraight tries in a spread.
 const straightSamples = 256
 
 // sampleStraight looks for gaps that were filled by linear interpolation.
-func (t *tally) sampleStraight(r *record, ch *chunk) {
-	spacing := max(straightLimit, (ch.spans[len(ch.spans)-1].to-ch.from)/straightSamples)
+func (t *tally) sampleStraight(r *record, ch *chunk, spread int) {
+	spacing := max(straightLimit, spread/straightSamples)
 	for j, floor := range ch.floor {
 		row := ch.from
 		for _, s := range ch.spans {
@@ -153,14 +153,14 @@ func (b bounce) correlation() (rho, stdErr float64) {
 	return b.sum / b.steps, math.Sqrt(b.variance) / b.steps
 }
 
-// Of each chunk, so many windows of so many steps are looked at.
+// In a spread, so many windows of so many steps are looked at.
 const (
 	bounceWindows = 64
 	bounceLength  = 128
 )
 
-func (t *tally) sampleBounce(r *record, ch *chunk, in *increments) {
-	spacing := max(bounceLength, (ch.spans[len(ch.spans)-1].to-ch.from)/bounceWindows)
+func (t *tally) sampleBounce(r *record, ch *chunk, spread int, in *increments) {
+	spacing := max(bounceLength, spread/bounceWindows)
 	row := ch.from
 	for _, s := range ch.spans {
 		for row = max(row, s.from); row+8 <= s.to; row += spacing {

@@ -32,7 +32,7 @@ var rivalsScript string
 var (
 	python  = flag.String("python", "python3", "an interpreter that has statsmodels and Numba")
 	rows    = flag.Float64("rows", 5e7, "steps of the path")
-	repeats = flag.Int("repeats", 7, "timed runs of each fit")
+	repeats = flag.Int("repeats", 15, "timed runs of each fit")
 )
 
 // timing is one way to fit the path.
@@ -55,6 +55,7 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	runtime.GC()
 	var timings []timing
 	var block, memory int
 	for _, m := range []drift.Method{drift.Blockwise, drift.Corrected} {

@@ -51,30 +51,35 @@ def in_numpy():
     return theta[1], np.sqrt((cov @ (scores @ scores.T) @ cov)[1, 1])
 
 
-@numba.njit(fastmath=True)
-def compiled(y, c, tau):
-    count = (len(y) - 1) // c
-    squares, ends = np.empty(count), np.empty(count + 1)
-    for l in range(count):
-        block, total = y[l * c : (l + 1) * c + 1], 0.0
-        for k in range(c):
-            total += (block[k + 1] - block[k]) ** 2
-        squares[l], ends[l], ends[l + 1] = total, block[0], block[c]
+@numba.njit(fastmath=True, error_model="numpy")
+def block_squares(y, c):
+    squares = np.empty((len(y) - 1) // c)
+    for l in range(len(squares)):
+        total = 0.0
+        for k in range(l * c, (l + 1) * c):
+            move = y[np.uint64(k + 1)] - y[np.uint64(k)]  # unsigned, or it is not vectorised
+            total += move * move
+        squares[l] = total
+    return squares
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def block_fit(squares, ends, tau):
     s = sy = syy = sm = sym = 0.0
-    for l in range(1, count):
+    for l in range(1, len(squares)):
         w, level, move = 1 / squares[l - 1], ends[l], ends[l + 1] - ends[l]
         s, sy, syy = s + w, sy + w * level, syy + w * level * level
         sm, sym = sm + w * move, sym + w * level * move
     mean, spread = sy / s, syy - sy * sy / s
     slope, meat = (sym - mean * sm) / spread, 0.0
-    for l in range(1, count):
+    for l in range(1, len(squares)):
         gap = ends[l] - mean
         meat += (gap * (ends[l + 1] - ends[l] - sm / s - slope * gap) / squares[l - 1]) ** 2
     return -slope / tau, np.sqrt(meat) / spread / tau
 
 
 def in_numba():
-    return compiled(y, c, c * h)
+    return block_fit(block_squares(y, c), y[::c].copy(), c * h)
 
 
 for name, fit in [
@@ -85,7 +90,7 @@ for name, fit in [
 ]:
     rate, error = fit()  # untimed: Numba compiles here
     seconds = []
-    for _ in range(repeats):
+    while len(seconds) < repeats and sum(seconds) < 30:
         start = time.perf_counter()
         fit()
         seconds.append(time.perf_counter() - start)
