@@ -1,5 +1,5 @@
 // Calibrate fits many paths of each scenario with both methods, and prints the
-// Markdown tables of docs/accuracy.md.
+// figures of docs/accuracy.md as Markdown tables.
 //
 //	go run ./internal/calibrate -scenarios core
 //
