@@ -24,8 +24,8 @@ type Result struct {
 	// Used and Skipped count blocks. A block is skipped when the covariance that
 	// would weigh it is singular, or the feed is stale.
 	Used, Skipped int
-	// UnusedSteps counts the steps in neither: breaks, the remainders of segments, and
-	// the first steps, which only give weights to later ones.
+	// UnusedSteps counts the steps in neither: breaks, the remainders of segments,
+	// and the first steps, which only give weights to later ones.
 	UnusedSteps int
 	Span        float64 // T, the time that the used blocks cover
 }
