@@ -29,11 +29,13 @@ type chunk struct {
 	outlier   outlier     // of the warm-up
 }
 
+func (ch *chunk) lastRow() int { return ch.spans[len(ch.spans)-1].to }
+
 // spread returns the number of rows over which the warnings take one set of
 // samples: the chunk's, or an eighth of all so far. Late in a long record only
 // what lasts long can matter.
 func (ch *chunk) spread(block int) int {
-	return max(ch.spans[len(ch.spans)-1].to-ch.from, ch.firstTerm*block/8)
+	return max(ch.lastRow()-ch.from, ch.firstTerm*block/8)
 }
 
 // cursor is a position in a record, and what is remembered of the rows before it.
@@ -90,10 +92,9 @@ func (c *cursor) claim(ch *chunk, p *plan, r *record, complete bool) bool {
 
 // setFloor judges rounding noise by the chunk's own moves and those before it.
 func (c *cursor) setFloor(ch *chunk, r *record) {
-	to := ch.spans[len(ch.spans)-1].to
-	s := measureScale(r, ch.from, to)
+	s := measureScale(r, ch.from, ch.lastRow())
 	for j, known := range c.typical {
-		if known > 0 && to-ch.from < 8*scaleSamples { // a few spikes would decide it
+		if known > 0 && ch.lastRow()-ch.from < 8*scaleSamples { // a few spikes would decide it
 			s.typical[j] = known
 		}
 	}

@@ -83,16 +83,6 @@ func (f *fit) startsNear(closed []float64) (starts [][]float64) {
 	return append(starts, f.start, f.allAt(0.25))
 }
 
-// allAt returns the start at which every parameter is v, if its bounds allow.
-func (f *fit) allAt(v float64) []float64 {
-	start := make([]float64, len(f.start))
-	for j := range start {
-		start[j] = interior(v, f.box.Lower[j], f.box.Upper[j])
-	}
-	f.box.Clamp(start)
-	return start
-}
-
 // astray reports whether a search failed in a way that another start may avoid.
 func (f *fit) astray(ctx context.Context, theta []float64, err error) bool {
 	if err != nil {

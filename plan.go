@@ -54,11 +54,11 @@ func newPlan(d Driver, s *Settings) (plan, error) {
 			return p, fail(ErrArgument, "no number lies between Lower %g and Upper %g", lo, hi).atParam(name)
 		case !finite(p.start[j]):
 			return p, fail(ErrArgument, "Start is %g", p.start[j]).atParam(name)
-		case !p.startGiven:
-			p.start[j] = interior(1, lo, hi)
 		}
 	}
-	p.box.Clamp(p.start)
+	if p.box.Clamp(p.start); !p.startGiven {
+		p.start = p.allAt(1)
+	}
 	if f, ok := d.(*funcDriver); ok {
 		p.driver = &funcDriver{spec: f.spec, psi: f.psi, box: p.box}
 	}
@@ -96,6 +96,19 @@ func (p *plan) perParam(name string, values []float64, fallback float64) ([]floa
 	}
 	return slices.Clone(values), nil
 }
+
+// inside returns the point whose parameters have the given values, where those lie
+// inside their bounds.
+func (p *plan) inside(value func(j int) float64) []float64 {
+	theta := make([]float64, len(p.spec.Params))
+	for j := range theta {
+		theta[j] = interior(value(j), p.box.Lower[j], p.box.Upper[j])
+	}
+	p.box.Clamp(theta)
+	return theta
+}
+
+func (p *plan) allAt(v float64) []float64 { return p.inside(func(int) float64 { return v }) }
 
 // interior returns v if it lies strictly between lo and hi, or a point that does.
 func interior(v, lo, hi float64) float64 {

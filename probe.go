@@ -132,12 +132,7 @@ func newState(spec Spec) State {
 func (m *model) shapeInZ(p *probes) (moves, bends bool, err error) {
 	betas := [][]float64{make([]float64, m.size)}
 	if !m.linear { // the start may be a special point, such as a zero
-		other := make([]float64, m.size)
-		for j, v := range m.start {
-			other[j] = interior(0.87*v+0.11, m.box.Lower[j], m.box.Upper[j])
-		}
-		m.box.Clamp(other)
-		betas = [][]float64{m.start, other}
+		betas = [][]float64{m.start, m.inside(func(j int) float64 { return 0.87*m.start[j] + 0.11 })}
 	}
 	err = m.eachProbe(p, 4, func(s *State, _ int) {
 		psi := atState(m.basis, s, nil)

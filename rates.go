@@ -51,30 +51,36 @@ func (r *review) coarseSteps(p pull) {
 	// With uneven times, each step's bias counts by its length.
 	t, h := &r.at.sums.tally, r.meanStep()
 	x := p.fastest * max(h, math.Sqrt(t.cubes/r.res.Span))
-	if p.estimated && p.fastest*x*x/12 > biasLimit*math.Sqrt(2*p.fastest/r.res.Span) {
-		if longest := t.longestStep; x > 2*p.fastest*h {
-			r.warn(WarnCoarseSteps, "", p.fastest*longest.duration/math.Ln2,
-				"a few long steps bias the fit; the longest, into row %d, lasts %.3g half-lives; mark such gaps with Breaks", longest.row+1, p.fastest*longest.duration/math.Ln2)
-		} else {
-			r.warn(WarnCoarseSteps, "", x/math.Ln2,
-				"a step lasts %.3g half-lives, so the rate of reversion is understated by %.1f%% or more; sample more often", x/math.Ln2, min(100*x*x/12, 50))
-		}
-		return
+	biased := p.estimated && p.fastest*x*x/12 > biasLimit*math.Sqrt(2*p.fastest/r.res.Span)
+	switch longest := t.longestStep; {
+	case !biased:
+		r.fastChange(x)
+	case x > 2*p.fastest*h:
+		r.warn(WarnCoarseSteps, "", p.fastest*longest.duration/math.Ln2,
+			"a few long steps bias the fit; the longest, into row %d, lasts %.3g half-lives; mark such gaps with Breaks", longest.row+1, p.fastest*longest.duration/math.Ln2)
+	default:
+		r.warn(WarnCoarseSteps, "", x/math.Ln2,
+			"a step lasts %.3g half-lives, so the rate of reversion is understated by %.1f%% or more; sample more often", x/math.Ln2, min(100*x*x/12, 50))
 	}
+}
+
+// fastChange looks for a change within a step that comes from X, t or the shape
+// of ψ, beyond the κh of reversion.
+func (r *review) fastChange(kappaH float64) {
 	// Where ψ reads z, the two systems also differ in their z.
 	euler, e := make([]float64, len(r.at.theta)), &r.at.euler
 	if r.origin != nil || !r.spec.IgnoresZ || !r.box.Step(euler, r.at.theta, e.G, e.Slope) {
 		return
 	}
 	j := r.worst(1, func(j int) float64 { return math.Abs(euler[j]-r.at.theta[j]) / r.res.RobustStdErr[j] })
+	if j < 0 {
+		return
+	}
 	limit := changeLimit
 	if r.spec.DimX > 0 {
 		limit = covariateLimit
 	}
-	if j < 0 {
-		return
-	}
-	if change := r.at.halfStepChange(r.free); change > limit+x {
+	if change := r.at.halfStepChange(r.free); change > limit+kappaH {
 		r.warn(WarnCoarseSteps, r.spec.Params[j], 2*change/math.Ln2,
 			"ψ changes much within a step, and is taken to change evenly; if it keeps its value until the next row, as with a covariate that is held, %s is %.4g and not %.4g; sample more often",
 			r.spec.Params[j], euler[j], r.at.theta[j])
