@@ -30,19 +30,32 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 	}
 	first, last := estimates[0].x, estimates[len(estimates)-1].x
 	given := []interval{f.estimate(first/1.2, f.result), f.estimate(last*1.2, f.result)}
-	givenLine, givenBand := line(values(given), orange, 1.5), band(paleOrange, given)
 	points := dots(values(estimates), blue, 2.5)
 
-	p := newPlot("Estimate against block size", "block size, in steps", f.result.Params[f.Param])
+	p := newPlot("Estimate against block size", "block size, in steps", f.params[f.Param])
 	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(doublingTicks)
+	// An interval with no end runs off the picture.
+	p.Y.Min, p.Y.Max = given[0].value, given[0].value
+	for _, v := range estimates {
+		p.Y.Min, p.Y.Max = min(p.Y.Min, v.lower), max(p.Y.Max, v.upper)
+	}
+	for i, v := range given {
+		if !finite(v.lower) {
+			given[i].lower = p.Y.Min - (p.Y.Max-p.Y.Min)/4
+		}
+		if !finite(v.upper) {
+			given[i].upper = p.Y.Max + (p.Y.Max-p.Y.Min)/4
+		}
+	}
+	givenLine, givenBand := line(values(given), orange, 1.5), band(paleOrange, given)
 	p.Add(givenBand, givenLine)
 	addBars(p, estimates, blue, 1)
 	p.Add(points)
-	name := f.result.Method.String() + " fit"
+	detail := ""
 	if f.result.Method == drift.Blockwise {
-		name += fmt.Sprintf(" at size %d", f.result.BlockSize)
+		detail = fmt.Sprintf(" at size %d", f.result.BlockSize)
 	}
-	p.Legend.Add(name+", 95% band", givenBand, givenLine)
+	p.Legend.Add(f.legend(detail), givenBand, givenLine)
 	p.Legend.Add("Blockwise at each size, 95% bar", points)
 	if len(failed) > 0 {
 		p.Legend.Add("the fit failed at size " + strings.Trim(fmt.Sprint(failed), "[]"))
@@ -52,6 +65,9 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 }
 
 func (f *fit) estimate(x float64, res *drift.Result) interval {
+	if len(res.RobustStdErr) == 0 {
+		return around(x, res.Theta[f.Param], 0)
+	}
 	lower, upper := res.ConfInt(f.Param, level)
 	return interval{x, lower, res.Theta[f.Param], upper}
 }
@@ -97,6 +113,9 @@ func (f *fit) settings(ctx context.Context) (drift.Settings, error) {
 	s.Method, s.BlockSize, s.Memory = f.result.Method, f.result.BlockSize, f.result.Memory
 	if s.Start == nil {
 		s.Start = f.result.Theta
+	}
+	if f.bare {
+		return s, nil
 	}
 	again, err := drift.Estimate(ctx, f.driver, f.data, &s)
 	if err != nil {

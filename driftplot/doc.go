@@ -9,4 +9,12 @@
 // errors. The volatility and the residuals are those of [drift.Diagnose]. The
 // size of a picture does not grow with the series: long ones are thinned so
 // that their extremes survive.
+//
+// A Result with only Theta is drawn too, without bands: that shows how
+// parameters from elsewhere suit the data.
+//
+// Text is never markup, in any format. Characters that a PDF, EPS or TeX file
+// cannot hold, such as Greek, are drawn as shapes. Those that the font lacks,
+// such as Chinese, need SVG; elsewhere they are written as <U+4FA1>, as control
+// characters always are.
 package driftplot

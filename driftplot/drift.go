@@ -40,7 +40,7 @@ func (f *fit) drift(ctx context.Context) (*plot.Plot, error) {
 	addBars(p, observed, ink, 0.5)
 	// The bar of a thin bin is cut off, or it would flatten the curve.
 	p.Y.Min, p.Y.Max = max(p.Y.Min, lo-(hi-lo)/3), min(p.Y.Max, hi+(hi-lo)/3)
-	p.Legend.Add(f.result.Method.String()+" fit, 95% band", confidence, curve)
+	p.Legend.Add(f.legend(""), confidence, curve)
 	p.Legend.Add("binned increments, 95% bar", points)
 	pad(&p.X, &p.Y)
 	return p, nil
@@ -103,8 +103,9 @@ func (f *fit) binnedDrift(ctx context.Context) (observed, fitted []interval, err
 	if err != nil {
 		return nil, nil, err
 	}
+	cov := cmp.Or(f.result.RobustCov, mat.NewSymDense(len(theta), nil))
 	for _, b := range bins {
-		o, m := b.means(f.result.RobustCov)
+		o, m := b.means(cov)
 		if !finite(o.upper - o.lower + m.upper - m.lower) {
 			return nil, nil, fmt.Errorf("driftplot: the drift or its error is not finite near %s = %g", f.againstLabel(), o.x)
 		}
@@ -148,7 +149,7 @@ func (f *fit) eachState(ctx context.Context, culprit string, visit func(i, row i
 		if i%4096 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		s.T = f.time(row)
+		s.T = f.steps.Times[i]
 		for j := range s.X {
 			s.X[j] = f.data.X.At(row, j)
 		}

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -91,7 +92,7 @@ func TestBandHasTheWidthThatItsLegendGives(t *testing.T) {
 	if steps != 50 && steps != 100 {
 		t.Fatalf("the band is over %g steps", steps)
 	}
-	times, _ := f.timeAxis()
+	times := f.axis.times
 	run := f.envelope(times, 0, len(times), 1, scale)[0]
 	mean := 0.0
 	for _, v := range run {
@@ -109,7 +110,7 @@ func TestBandIsMissingOverAStaleFeed(t *testing.T) {
 		data.Y.(*mat.Dense).Set(row, 0, data.Y.At(999, 0))
 	}
 	f := fitted(t, m.Driver, data, nil)
-	times, _ := f.timeAxis()
+	times := f.axis.times
 	runs := f.envelope(times, 0, len(times), 4, 1)
 	if len(runs) != 2 || runs[0][len(runs[0])-1].x > 10.2 || runs[1][0].x < 14.9 {
 		t.Errorf("got %d runs, want a gap from time 10 to 15", len(runs))
@@ -118,10 +119,10 @@ func TestBandIsMissingOverAStaleFeed(t *testing.T) {
 
 func TestTimesThatStartAgainAreLaidEndToEnd(t *testing.T) {
 	f := &fit{data: drift.Data{Y: mat.NewDense(6, 1, nil), Times: []float64{5, 6, 0, 2, 10, 11}, Breaks: []int{2, 4}}}
-	if got, shifted := f.timeAxis(); !shifted || !slices.Equal(got, []float64{5, 6, 6, 8, 16, 17}) {
-		t.Errorf("got %v, %t", got, shifted)
+	if f.axis, _ = newTimeAxis(f.data, nil); !f.axis.shifted || !slices.Equal(f.axis.times, []float64{5, 6, 6, 8, 16, 17}) {
+		t.Errorf("got %+v", f.axis)
 	}
-	times, _ := f.timeAxis()
+	times := f.axis.times
 	if got := maps.Collect(f.pieces(times)); !maps.Equal(got, map[int]int{0: 4, 4: 6}) {
 		t.Errorf("got the pieces %v, want a blank before row 4 alone", got)
 	}
@@ -293,7 +294,7 @@ func TestSave(t *testing.T) {
 	page.Quantiles = nil
 	const side = 15 * vg.Centimeter
 	dir := t.TempDir()
-	for name, signature := range map[string]string{"a.PNG": "\x89PNG", "a.svg": "<?xml", "a.pdf": "%PDF"} {
+	for name, signature := range map[string]string{"a.PNG": "\x89PNG", "a.svg": "<?xml", "a.pdf": "%PDF", "a.eps": "%!PS"} {
 		file := filepath.Join(dir, name)
 		err := page.Save(side, side, file)
 		if got, _ := os.ReadFile(file); err != nil || !strings.HasPrefix(string(got), signature) {
@@ -309,7 +310,7 @@ func TestSave(t *testing.T) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
-	if files, _ := os.ReadDir(dir); len(files) != 3 {
+	if files, _ := os.ReadDir(dir); len(files) != 4 {
 		t.Errorf("a failure left a file: %v", files)
 	}
 }
@@ -320,13 +321,15 @@ func TestBadInputIsNamed(t *testing.T) {
 	res := estimate(t, m.Driver, data, nil)
 	against := func(f func(s *drift.State) float64) Options { return Options{Against: f, AgainstLabel: "x"} }
 	for want, o := range map[string]Options{
-		"Column is 1":              {Column: 1},
-		"Param is -1":              {Param: -1},
-		"needs an AgainstLabel":    {Against: func(*drift.State) float64 { return 0 }},
-		"Against panicked at row":  against(func(s *drift.State) float64 { return s.X[0] }),
-		"Against is NaN at row":    against(func(s *drift.State) float64 { return math.Sqrt(5 - s.T) }),
-		"too few different values": against(func(*drift.State) float64 { return 1 }),
-		"repeating the fit":        {Settings: &drift.Settings{Lower: []float64{1}}},
+		"Column is 1":                 {Column: 1},
+		"has 3 dates":                 {Dates: make([]time.Time, 3)},
+		"row 1, which is not a break": {Dates: append([]time.Time{monday}, make([]time.Time, 1000)...)},
+		"Param is -1":                 {Param: -1},
+		"needs an AgainstLabel":       {Against: func(*drift.State) float64 { return 0 }},
+		"Against panicked at row":     against(func(s *drift.State) float64 { return s.X[0] }),
+		"Against is NaN at row":       against(func(s *drift.State) float64 { return math.Sqrt(5 - s.T) }),
+		"too few different values":    against(func(*drift.State) float64 { return 1 }),
+		"repeating the fit":           {Settings: &drift.Settings{Lower: []float64{1}}},
 	} {
 		if page, err := NewPage(t.Context(), m.Driver, data, res, &o); page != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
@@ -339,5 +342,51 @@ func TestBadInputIsNamed(t *testing.T) {
 	cancel()
 	if _, err := NewPage(ctx, m.Driver, data, res, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v after cancellation", err)
+	}
+}
+
+// Each odd input gives a page that shows the text, or an error that holds it.
+func TestOddInput(t *testing.T) {
+	m := reverting()
+	data := simulate(t, m, 300)
+	res := estimate(t, m.Driver, data, &drift.Settings{Method: drift.Corrected})
+	type input struct {
+		data drift.Data
+		res  drift.Result
+		o    Options
+	}
+	theta := []float64{2, 1}
+	for i, c := range []struct {
+		want   string
+		change func(in *input)
+	}{
+		{"Corrected fit", func(in *input) { in.data.Times, in.data.Breaks, in.o.Dates = []float64{}, []int{}, []time.Time{} }},
+		{"date (UTC)", func(in *input) { in.o.Dates = make([]time.Time, 301) }},
+		{"Given parameters: kappa", func(in *input) { in.res = drift.Result{Theta: theta, Params: res.Params} }},
+		{"Given parameters: kappa", func(in *input) { in.res = drift.Result{Theta: theta} }},
+		{"Given", func(in *input) { in.res, in.data.Breaks = drift.Result{Theta: theta}, []int{0, 1, 2, 299, 300} }},
+		{"0 parameters", func(in *input) { in.res = drift.Result{} }},
+		{"NaN", func(in *input) { in.res.Theta = []float64{math.NaN(), 1} }},
+		{"or neither", func(in *input) { in.res.RobustCov = nil }},
+		{"or neither", func(in *input) { in.res.RobustCov = &mat.SymDense{} }},
+		{"or neither", func(in *input) { in.res.RobustStdErr = []float64{1} }},
+		{"RobustStdErr is [NaN 1]", func(in *input) { in.res.RobustStdErr = []float64{math.NaN(), 1} }},
+		{"not finite", func(in *input) { in.res.RobustCov = mat.NewSymDense(2, []float64{math.NaN(), 0, 0, 1}) }},
+		{"overflow", func(in *input) { in.res.RobustStdErr = []float64{8e307, 1} }},
+		{"Estimate against", func(in *input) { in.res.RobustStdErr = []float64{1e308, 1} }}, // an interval with no ends
+		{"other", func(in *input) { in.res.Warnings = []error{nil, (*drift.Warning)(nil), errors.New("mine")} }},
+		{"Y is nil or empty", func(in *input) { in.data.Y = &mat.Dense{} }},
+	} {
+		in := input{data: data, res: *res}
+		c.change(&in)
+		var texts []string
+		if page, err := NewPage(t.Context(), m.Driver, in.data, &in.res, &in.o); err != nil {
+			texts = []string{err.Error()}
+		} else {
+			texts, _ = record(t, page)
+		}
+		if got := strings.Join(texts, "|"); !strings.Contains(got, c.want) {
+			t.Errorf("case %d: got %q, want %q", i, got, c.want)
+		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"time"
 
 	"gonum.org/v1/plot/vg"
 
@@ -57,6 +58,24 @@ func ExampleSeries() {
 	}
 	fmt.Println(p.Y.Label.Text, "against", p.X.Label.Text)
 	// Output: Y[1] against years
+}
+
+func ExampleSeries_dates() {
+	ctx := context.Background()
+	driver, data, res := fitExample(ctx)
+	rows, _ := data.Y.Dims()
+	dates := make([]time.Time, rows)
+	for row := range dates {
+		dates[row] = time.Date(2019, time.March, 1+row, 0, 0, 0, 0, time.UTC)
+	}
+	p, err := driftplot.Series(ctx, driver, data, res, &driftplot.Options{Dates: dates})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, tick := range p.X.Tick.Marker.Ticks(p.X.Min, p.X.Max) {
+		fmt.Print(tick.Label, " ")
+	}
+	// Output: 2020 2021 2022 2023 2024
 }
 
 // This drift grows with the root of a covariate.

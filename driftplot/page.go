@@ -37,7 +37,7 @@ func NewPage(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Re
 	if err != nil {
 		return nil, err
 	}
-	page := &Page{Title: title(res)}
+	page := &Page{Title: f.title()}
 	for _, panel := range []struct {
 		dst  **plot.Plot
 		draw picture
@@ -48,24 +48,35 @@ func NewPage(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Re
 		{&page.Quantiles, (*fit).quantiles},
 		{&page.Autocorrelation, (*fit).autocorrelation},
 	} {
-		if *panel.dst, err = panel.draw(f, ctx); err != nil {
+		if *panel.dst, err = panel.draw.checked(ctx, f); err != nil {
 			return nil, err
 		}
 	}
 	return page, nil
 }
 
-func title(res *drift.Result) string {
-	// No-break spaces keep each estimate on one line.
+func (f *fit) title() string {
+	res := f.result
 	parts := make([]string, len(res.Theta))
-	for i, name := range res.Params {
-		parts[i] = strings.ReplaceAll(name+" = "+withError(res.Theta[i], res.RobustStdErr[i]), " ", "\u00a0")
+	for i, theta := range res.Theta {
+		value := fmt.Sprintf("%.6g", theta)
+		if !f.bare {
+			value = withError(theta, res.RobustStdErr[i])
+		}
+		// No-break spaces keep each estimate on one line.
+		parts[i] = strings.ReplaceAll(f.params[i]+" = "+value, " ", "\u00a0")
+	}
+	if f.bare {
+		return "Given parameters: " + strings.Join(parts, ", ")
 	}
 	s := fmt.Sprintf("%v fit, ± one standard error: %s", res.Method, strings.Join(parts, ", "))
 	var kinds []string
 	for _, warning := range res.Warnings {
 		kind := drift.WarningKind("other")
-		if errors.As(warning, &kind); !slices.Contains(kinds, string(kind)) {
+		if w := (*drift.Warning)(nil); errors.As(warning, &w) && w != nil {
+			kind = w.Kind
+		}
+		if !slices.Contains(kinds, string(kind)) {
 			kinds = append(kinds, string(kind))
 		}
 	}
@@ -94,7 +105,8 @@ func (p *Page) Draw(c draw.Canvas) {
 	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	if p.Title != "" {
-		style := text.Style{Color: ink, Font: sans(14), XAlign: draw.XCenter, YAlign: draw.YTop, Handler: plot.DefaultTextHandler}
+		style := text.Style{Color: ink, XAlign: draw.XCenter, YAlign: draw.YTop}
+		sans(&style, 14)
 		lines := wrap(p.Title, style, c.Size().X)
 		c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y}, lines)
 		c.Max.Y -= style.Height(lines) + gap
@@ -127,6 +139,9 @@ func wrap(s string, style text.Style, width vg.Length) string {
 // Save writes the page to a file, in the format of its extension: .png, .svg,
 // .pdf, or another that [plot.Plot.Save] knows. Each side is 10 to 200 cm.
 func (p *Page) Save(width, height vg.Length, file string) error {
+	if p == nil {
+		return errors.New("driftplot: the Page is nil")
+	}
 	if !(min(width, height) >= 10*vg.Centimeter && max(width, height) <= 200*vg.Centimeter) {
 		return fmt.Errorf("driftplot: the page is %.3g by %.3g cm, want 10 to 200 cm a side, such as 24*vg.Centimeter", width/vg.Centimeter, height/vg.Centimeter)
 	}
@@ -138,6 +153,9 @@ func (p *Page) Save(width, height vg.Length, file string) error {
 	var encoded bytes.Buffer
 	if _, err := c.WriteTo(&encoded); err != nil {
 		return fmt.Errorf("driftplot: %s: %w", file, err)
+	}
+	if bytes.HasPrefix(encoded.Bytes(), []byte("%%!PS")) { // vgeps doubles the %, and readers then cut the page
+		encoded.Next(1)
 	}
 	return os.WriteFile(file, encoded.Bytes(), 0o666)
 }

@@ -1,7 +1,6 @@
 package driftplot
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -31,16 +30,13 @@ func Series(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Res
 }
 
 func (f *fit) series(context.Context) (*plot.Plot, error) {
-	times, shifted := f.timeAxis()
+	times := f.axis.times
 	y := mat.Col(nil, f.Column, f.data.Y)
 	width := (len(y) + buckets - 1) / buckets
 	steps, scale := f.horizon(floats.Max(y) - floats.Min(y))
 
-	label := cmp.Or(f.TimeLabel, "time")
-	if shifted {
-		label += ", segments end to end"
-	}
-	p := newPlot("Series and estimated volatility", label, f.Name)
+	p := newPlot("Series and estimated volatility", "", f.Name)
+	f.axis.apply(&p.X, f.TimeLabel)
 	for from, to := range f.pieces(times) {
 		p.Add(band(paleBlue, f.envelope(times, from, to, width, scale)...), line(thin(times[from:to], y[from:to], width), ink, 0.5))
 	}
@@ -52,21 +48,6 @@ func (f *fit) series(context.Context) (*plot.Plot, error) {
 	p.Legend.Add("± 2 standard deviations of the noise over "+over, band(paleBlue))
 	pad(&p.Y)
 	return p, nil
-}
-
-// timeAxis returns a time for each row that never goes back, and whether a
-// segment had to be shifted for that.
-func (f *fit) timeAxis() (times []float64, shifted bool) {
-	rows, _ := f.data.Y.Dims()
-	times = make([]float64, rows)
-	shift := 0.0
-	for row := range times {
-		if row > 0 && f.time(row) <= f.time(row-1) {
-			shift, shifted = times[row-1]-f.time(row), true
-		}
-		times[row] = f.time(row) + shift
-	}
-	return times, shifted
 }
 
 // pieces yields the ranges of rows between the breaks that last long enough to

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -28,20 +27,18 @@ var (
 	paleOrange = color.NRGBA{R: 0xf9, G: 0xd9, B: 0xb8, A: 0xff}
 )
 
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
-
 func newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
-	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 4
+	sans(&p.Title.TextStyle, 12)
+	p.Title.Padding, p.TextHandler = 4, p.Title.TextStyle.Handler
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Label.Padding = sans(10), 4
-		axis.Tick.Label.Font, axis.Tick.Length = sans(9), 4
+		sans(&axis.Label.TextStyle, 10)
+		sans(&axis.Tick.Label, 9)
+		axis.Label.Padding, axis.Tick.Length = 4, 4
 		axis.Tick.Marker = plot.TickerFunc(roundTicks)
 	}
-	p.Legend.TextStyle.Font = sans(9)
+	sans(&p.Legend.TextStyle, 9)
 	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.Padding = true, true, 4, 2
 	p.Add(legendRoom{})
 	return p
