@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/scenario"
+	"github.com/ergodrift/drift/internal/study/scenario"
 	"github.com/ergodrift/drift/sim"
 )
 

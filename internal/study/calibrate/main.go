@@ -1,7 +1,7 @@
 // Calibrate fits many paths of each scenario with both methods, and prints the
 // figures of docs/accuracy.md as Markdown tables.
 //
-//	go run ./internal/calibrate -scenarios core
+//	go run ./internal/study/calibrate -scenarios core
 //
 // For each group of scenarios it prints the accuracy of the worst parameter:
 //
@@ -34,7 +34,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ergodrift/drift/internal/scenario"
+	"github.com/ergodrift/drift/internal/study/scenario"
 )
 
 // config is what the flags ask for.

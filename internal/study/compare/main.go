@@ -1,7 +1,7 @@
 // Compare times drift beside statsmodels, NumPy and Numba, on the same path and
 // on one thread, and prints the figures of docs/performance.md.
 //
-//	go run ./internal/compare -python /usr/bin/python3
+//	go run ./internal/study/compare -python /usr/bin/python3
 package main
 
 import (

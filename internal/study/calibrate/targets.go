@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/scenario"
+	"github.com/ergodrift/drift/internal/study/scenario"
 	"github.com/ergodrift/drift/sim"
 )
 

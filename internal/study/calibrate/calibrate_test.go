@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/scenario"
+	"github.com/ergodrift/drift/internal/study/scenario"
 	"github.com/ergodrift/drift/sim"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/scenario"
+	"github.com/ergodrift/drift/internal/study/scenario"
 )
 
 func printScenarios(w io.Writer, scenarios []scenario.Scenario) {
