@@ -8,6 +8,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -95,4 +96,24 @@ func BenchmarkReader(b *testing.B) {
 		}
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/rows, "ns/row")
+}
+
+// BenchmarkRagged reads one long row among many short ones. The time for a byte
+// must not grow with the size.
+func BenchmarkRagged(b *testing.B) {
+	for _, c := range []struct{ name, sep, short string }{
+		{"commas", ",", "1,2\n"}, {"spaces", "  ", "1.5\n"}, {"names", " ", "time a\n"}, {"dates", ";", "2020-01-13;1\n"}, {"empty", ",", ",\n"}, {"comments", ",", "# a,b\n"},
+	} {
+		for _, n := range []int{2500, 20000} {
+			long, short := strings.Repeat("1.5"+c.sep, n)+"1.5\n", strings.Repeat(c.short, n/4)
+			for order, file := range []string{long + short, short[:len(short)/2] + long} {
+				b.Run(fmt.Sprintf("%s/order=%d/cells=%d", c.name, order, n), func(b *testing.B) {
+					for b.Loop() {
+						_, _ = series.Read(strings.NewReader(file), options{Y: names("1"), Step: 1}) // a quick error is as good
+					}
+					b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(file)), "ns/byte")
+				})
+			}
+		}
+	}
 }

@@ -3,8 +3,8 @@ package series
 import (
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
+
+	"github.com/ergodrift/drift/series/internal/diag"
 )
 
 // The kinds of error. The errors returned wrap these and add the details.
@@ -40,24 +40,16 @@ func (e *ParseError) Error() string {
 // Unwrap returns e.Err.
 func (e *ParseError) Unwrap() error { return e.Err }
 
-// wholeRow is the column index of an error that no single cell causes.
-const wholeRow = -1
+var kinds = [...]error{ErrOptions, ErrFormat, ErrLimit, ErrNoData, ErrColumn, ErrAmbiguous, ErrRow, ErrNumber, ErrTime, ErrOrder, ErrReversed}
 
-// errorAt returns an error at a line and a column index counted from 0.
-func errorAt(line, column int, kind error, format string, args ...any) error {
-	return &ParseError{line, column + 1, fmt.Errorf("%w: %s", kind, fmt.Sprintf(format, args...))}
-}
-
-// fileError returns an error that has no place in the file.
-func fileError(kind error, format string, args ...any) error {
-	return fmt.Errorf("series: %w: %s", kind, fmt.Sprintf(format, args...))
-}
-
-// excerpt quotes the start of a text from the file.
-func excerpt(s string) string {
-	const most = 60
-	if len(s) > most {
-		s = strings.ToValidUTF8(s[:most], "") + "…"
+// public turns an error of the internal packages into one of this package.
+func public(err error) error {
+	var e *diag.Error
+	if !errors.As(err, &e) {
+		return err
 	}
-	return strconv.Quote(s)
+	if err = fmt.Errorf("%w: %w", kinds[e.Kind], e.Err); e.Line > 0 {
+		return &ParseError{e.Line, e.Column + 1, err}
+	}
+	return fmt.Errorf("series: %w", err)
 }

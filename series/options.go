@@ -2,9 +2,13 @@ package series
 
 import (
 	"math"
-	"slices"
-	"strings"
 	"time"
+
+	"github.com/ergodrift/drift/series/internal/chrono"
+	"github.com/ergodrift/drift/series/internal/diag"
+	"github.com/ergodrift/drift/series/internal/layout"
+	"github.com/ergodrift/drift/series/internal/numeral"
+	"github.com/ergodrift/drift/series/internal/scan"
 )
 
 // Units of time for [Options], beside those of package time.
@@ -110,21 +114,15 @@ const (
 	Split                          // start a new segment, as for stacked trajectories
 )
 
-// firstName returns the first column that is chosen by name, or "".
-func (o *Options) firstName() string {
-	for _, choice := range slices.Concat(o.Y, o.X, o.Time) {
-		if position(choice) < 0 {
-			return choice
-		}
+func (o *Options) request() *layout.Request {
+	return &layout.Request{
+		Y: o.Y, X: o.X, Time: o.Time, NoTime: o.NoTime, Backwards: o.Backwards, Log: o.Log,
+		WantsDates: o.Unit != 0 || o.MaxGap != 0, WantsAxis: o.AxisUnit != 0 || o.AxisMaxGap != 0 || o.Backwards,
+		UsesTimes: o.usesTimes(),
+		DateOrder: chrono.Order(o.DateOrder), TimeLayout: o.TimeLayout, SkipLines: o.SkipLines,
+		Separator: byte(o.Separator), Decimal: byte(o.Decimal), Missing: numeral.NewMarks(o.Missing),
 	}
-	return ""
 }
-
-// wantsDates reports whether an option needs dates or clock times.
-func (o *Options) wantsDates() bool { return o.Unit != 0 || o.MaxGap != 0 }
-
-// wantsAxis reports whether an option needs a time column of plain numbers.
-func (o *Options) wantsAxis() bool { return o.AxisUnit != 0 || o.AxisMaxGap != 0 || o.Backwards }
 
 // usesTimes reports whether the times decide more than which end is the oldest.
 func (o *Options) usesTimes() bool {
@@ -143,27 +141,27 @@ func (o *Options) check() error {
 		{"SkipLines", float64(o.SkipLines), false}, {"MaxUnpacked", float64(o.MaxUnpacked), false},
 	} {
 		if !(size.value >= 0) || math.IsInf(size.value, 0) {
-			return fileError(ErrOptions, "%s is %v; it must be finite and not negative", size.name, size.value)
+			return diag.Errorf(diag.ErrOptions, "%s is %v; it must be finite and not negative", size.name, size.value)
 		}
 		if size.clock && size.value > 0 {
 			clocks++
 		}
 	}
 	var problem string
-	switch {
+	switch r := o.request(); {
 	case clocks == 0:
 		problem = "every estimate is per unit of time, so set either Step, the time between rows " +
 			"(1.0/252 for trading days in years), or use the file's own times: " +
 			"Unit for dates (such as series.Year), AxisUnit for plain numbers (1 keeps their unit)"
 	case clocks > 1:
 		problem = "set only one of Step, Unit and AxisUnit"
-	case o.wantsAxis() && (o.wantsDates() || o.TimeLayout != ""):
+	case r.WantsAxis && (r.WantsDates || o.TimeLayout != ""):
 		problem = "Unit, MaxGap and TimeLayout are for dates, and cannot go with AxisUnit, AxisMaxGap or Backwards, which are for plain numbers"
 	case o.NoTime && (o.usesTimes() || o.Backwards || len(o.Time) > 0 || o.TimeLayout != ""):
 		problem = "NoTime goes with Step and with no other option about time"
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
 		problem = "Decimal must be '.' or ','"
-	case o.Separator != 0 && !isSeparator(o.Separator):
+	case o.Separator != 0 && !scan.IsSeparator(o.Separator):
 		problem = "Separator must be a tab, a space, or ASCII punctuation that is not part of a number or a quote"
 	case o.DateOrder < DetectOrder || o.DateOrder > YearFirst:
 		problem = "DateOrder is none of its constants"
@@ -174,7 +172,5 @@ func (o *Options) check() error {
 	default:
 		return nil
 	}
-	return fileError(ErrOptions, "%s", problem)
+	return diag.Errorf(diag.ErrOptions, "%s", problem)
 }
-
-func isSeparator(r rune) bool { return strings.ContainsRune("\t ,;|:!#$%&'()*/<=>?@[\\]^_`{}~", r) }

@@ -4,36 +4,14 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/ergodrift/drift/series/internal/chrono"
+	"github.com/ergodrift/drift/series/internal/diag"
 )
-
-// stepCounts counts how the time moves from each row of the file to the next.
-type stepCounts struct{ forward, back, same Tally }
-
-func (s *stepCounts) add(direction, line int) {
-	switch {
-	case direction > 0:
-		s.forward.add(line)
-	case direction < 0:
-		s.back.add(line)
-	default:
-		s.same.add(line)
-	}
-}
-
-// newestFirst asks for a clear majority, so that chance does not turn round a shuffled file.
-func (s *stepCounts) newestFirst() bool { return s.back.Count > 2*s.forward.Count }
-
-// against returns the steps that go against the direction of the file.
-func (s *stepCounts) against() Tally {
-	if s.newestFirst() {
-		return s.forward
-	}
-	return s.back
-}
 
 // A stamp is the time of a row and its place in the file.
 type stamp struct {
-	instant
+	chrono.Instant
 	line int
 }
 
@@ -65,10 +43,8 @@ func (b *batch) reverse() {
 
 func reverseRows(values []float64, width int) {
 	slices.Reverse(values)
-	if width > 1 {
-		for row := range slices.Chunk(values, width) {
-			slices.Reverse(row)
-		}
+	for i := 0; width > 1 && i < len(values); i += width {
+		slices.Reverse(values[i : i+width])
 	}
 }
 
@@ -78,7 +54,7 @@ func (b *batch) sort() {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(b.stamps[i].compare(b.stamps[j].instant), i-j) })
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(b.stamps[i].Compare(b.stamps[j].Instant), i-j) })
 	sorted := batch{dimY: b.dimY, dimX: b.dimX}
 	for _, i := range order {
 		sorted.appendRow(b, i)
@@ -87,16 +63,19 @@ func (b *batch) sort() {
 }
 
 // dropRepeats keeps one row of each run of equal times, and counts the others.
-func (b *batch) dropRepeats(keep Repeats, dropped *Tally) {
+func (b *batch) dropRepeats(keep Repeats, dropped *diag.Tally) {
+	if keep == RefuseRepeats {
+		return
+	}
 	all := *b
 	b.truncate(0)
 	for i, s := range all.stamps {
-		if n := len(b.stamps); n > 0 && s.compare(b.stamps[n-1].instant) == 0 {
+		if n := len(b.stamps); n > 0 && s.Compare(b.stamps[n-1].Instant) == 0 {
 			if keep == KeepFirst {
-				dropped.add(s.line)
+				dropped.Add(s.line)
 				continue
 			}
-			dropped.add(b.stamps[n-1].line)
+			dropped.Add(b.stamps[n-1].line)
 			b.truncate(n - 1)
 		}
 		b.appendRow(&all, i)
@@ -106,8 +85,8 @@ func (b *batch) dropRepeats(keep Repeats, dropped *Tally) {
 // A timeline turns the stamps of consecutive batches into times and breaks.
 type timeline struct {
 	options  *Options
-	column   int
-	origin   instant
+	columns  []int
+	origin   chrono.Instant
 	previous stamp // line 0 before the first row
 	elapsed  float64
 }
@@ -121,21 +100,21 @@ func (t *timeline) extend(stamps []stamp) (times []float64, breaks []int, err er
 	for i, s := range stamps {
 		starts := t.previous.line == 0
 		// A step of exactly the greatest gap is no gap, whichever way it rounds.
-		slack := 1e-15 * (math.Abs(s.rest) + math.Abs(t.previous.rest) + maxGap)
-		switch step := s.since(t.previous.instant); {
+		slack := 1e-15 * (math.Abs(s.Rest) + math.Abs(t.previous.Rest) + maxGap)
+		switch step := s.Since(t.previous.Instant); {
 		case starts:
-			t.origin = s.instant
+			t.origin = s.Instant
 		case step == 0:
-			return nil, nil, errorAt(s.line, t.column, ErrOrder, "the time is the same as on line %d; set Options.Repeats to KeepFirst or KeepLast", t.previous.line)
+			return nil, nil, diag.At(s.line, t.columns[0], diag.ErrOrder, "the time is the same as on line %d; set Options.Repeats to KeepFirst or KeepLast", t.previous.line)
 		case step < 0 && o.Disorder != Split:
-			return nil, nil, errorAt(s.line, t.column, ErrOrder, "the time is before that on line %d; set Options.Disorder to Sort or Split", t.previous.line)
+			return nil, nil, diag.At(s.line, t.columns[0], diag.ErrOrder, "the time is before that on line %d; set Options.Disorder to Sort or Split", t.previous.line)
 		case step < 0 || step > maxGap+slack:
 			breaks, starts = append(breaks, i), true
 		}
 		if unit > 0 {
-			elapsed := s.since(t.origin) / unit
+			elapsed := s.Since(t.origin) / unit
 			if math.IsInf(elapsed, 0) || !starts && elapsed <= t.elapsed {
-				return nil, nil, errorAt(s.line, t.column, ErrTime, "counted from the first row in the chosen unit, this time is beyond the range or precision of a float64")
+				return nil, nil, diag.At(s.line, t.columns[0], diag.ErrTime, "counted from the first row in the chosen unit, this time is beyond the range or precision of a float64")
 			}
 			times[i], t.elapsed = elapsed, elapsed
 		}

@@ -7,6 +7,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/series/internal/chrono"
+	"github.com/ergodrift/drift/series/internal/diag"
+	"github.com/ergodrift/drift/series/internal/layout"
+	"github.com/ergodrift/drift/series/internal/rows"
+	"github.com/ergodrift/drift/series/internal/scan"
 )
 
 // A Table is the data of a file, and an account of how it was read.
@@ -24,24 +29,22 @@ func (t *Table) String() string { return t.Report.String() }
 func Read(r io.Reader, o Options) (*Table, error) {
 	s, err := newSource(r, o, math.MaxInt)
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
 	rows := s.newBatch(0)
 	if _, err := s.fill(&rows, math.MaxInt); err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	if s.steps.newestFirst() {
+	if s.steps.NewestFirst() {
 		rows.reverse()
-		s.report.Reversed = true
 	}
-	if o.Disorder == Sort && s.steps.against().Count > 0 {
+	if o.Disorder == Sort && s.steps.Against().Count > 0 {
 		rows.sort()
-		s.report.Sorted = true
 	}
-	s.dropRepeats(&rows)
+	rows.dropRepeats(s.options.Repeats, &s.dropped)
 	data, err := s.data(&rows)
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
 	return &Table{Data: data, Report: s.snapshot()}, nil
 }
@@ -66,11 +69,11 @@ type Reader struct {
 // NewReader reads the start of the file and finds its layout.
 func NewReader(r io.Reader, o Options) (*Reader, error) {
 	if o.Disorder == Sort {
-		return nil, fileError(ErrOptions, "a Reader cannot Sort; use Read")
+		return nil, public(diag.Errorf(diag.ErrOptions, "a Reader cannot Sort; use Read"))
 	}
 	s, err := newSource(r, o, maxHeldInFlow)
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
 	return &Reader{source: s, next: s.newBatch(0)}, nil
 }
@@ -94,13 +97,13 @@ func (r *Reader) Next() (drift.Data, error) {
 		}
 		r.err = err
 	}
-	return drift.Data{}, r.err
+	return drift.Data{}, public(r.err)
 }
 
 // nextBatch returns the rows of the next piece, with io.EOF if they are the last.
 func (r *Reader) nextBatch() (batch, error) {
 	s := r.source
-	size := max(leastPiece, pieceValues/len(s.rows.values))
+	size := max(leastPiece, pieceValues/len(s.rows.Values))
 	rows := s.newBatch(size)
 	if r.next.len() > 0 {
 		rows.appendRow(&r.next, 0)
@@ -110,10 +113,10 @@ func (r *Reader) nextBatch() (batch, error) {
 	if err != nil {
 		return batch{}, err
 	}
-	if s.steps.newestFirst() {
-		return batch{}, errorAt(s.steps.back.FirstLine, s.timeline.column, ErrReversed, "a Reader cannot turn the file round; use Read")
+	if s.steps.NewestFirst() {
+		return batch{}, diag.At(s.steps.Back.FirstLine, s.timeline.columns[0], diag.ErrReversed, "a Reader cannot turn the file round; use Read")
 	}
-	s.dropRepeats(&rows)
+	rows.dropRepeats(s.options.Repeats, &s.dropped)
 	if !more {
 		return rows, io.EOF
 	}
@@ -132,38 +135,32 @@ func (r *Reader) Report() Report { return r.source.snapshot() }
 // source is the part that Read and Reader share: kept rows in the order of the file.
 type source struct {
 	options  Options
-	input    *input
-	rows     *rowParser
+	input    *scan.Scanner
+	layout   *layout.Layout
+	rows     *rows.Parser
 	timeline timeline
-	report   Report
 
-	steps                    stepCounts
-	previous, oldest, newest instant
+	kept, breaks   int
+	dropped        diag.Tally // for a repeated time
+	steps          chrono.Steps
+	previous       stamp
+	oldest, newest chrono.Instant
 }
 
 func newSource(r io.Reader, o Options, maxHeld int) (*source, error) {
-	if r == nil {
-		return nil, fileError(ErrOptions, "the io.Reader is nil")
-	}
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	in, err := openInput(r, o.MaxUnpacked)
+	lines, err := scan.Open(r, o.MaxUnpacked)
 	if err != nil {
 		return nil, err
 	}
-	s := &source{options: o, input: in}
-	lines, missing := &lineScanner{r: in.text}, newMissingMarks(o.Missing)
-	l, err := findLayout(lines, &s.options, &missing)
+	l, err := layout.Find(lines, o.request())
 	if err != nil {
 		return nil, err
 	}
-	s.report = newReport(l, &s.options)
-	s.rows = newRowParser(newBody(lines, l, &missing, &s.report), &s.options, maxHeld)
-	s.timeline.options = &s.options
-	if len(l.axis.columns) > 0 {
-		s.timeline.column = l.axis.columns[0]
-	}
+	s := &source{options: o, input: lines, layout: l, rows: rows.NewParser(lines, l, maxHeld)}
+	s.timeline = timeline{options: &s.options, columns: l.Axis.Columns}
 	return s, nil
 }
 
@@ -180,19 +177,20 @@ func (s *source) newBatch(capacity int) batch {
 func (s *source) fill(b *batch, size int) (more bool, err error) {
 	p, stamped := s.rows, s.options.usesTimes()
 	for n := b.len(); n < size; n++ {
-		if ok, err := p.next(); err != nil {
+		if ok, err := p.Next(); err != nil {
 			return false, err
+		} else if !ok && p.LastLine == 0 {
+			return false, diag.Errorf(diag.ErrNoData, "no row has a value in every chosen column; %s with a missing value", diag.Plural(p.Body.Missing.Count, "row"))
 		} else if !ok {
-			return false, s.checkSomeRow()
+			return false, nil
 		}
-		b.y, b.x = append(grow(b.y), p.values[:b.dimY]...), append(grow(b.x), p.values[b.dimY:]...)
+		b.y, b.x = append(grow(b.y), p.Values[:b.dimY]...), append(grow(b.x), p.Values[b.dimY:]...)
 		if stamped {
-			b.stamps = append(grow(b.stamps), stamp{p.time, p.line})
+			b.stamps = append(grow(b.stamps), stamp{p.Time, p.Line})
 		}
-		if p.axis.form != noTimes {
-			s.track(p.time, p.line)
+		if s.layout.Axis.Form != chrono.NoTimes {
+			s.track(p.Time, p.Line)
 		}
-		s.report.LastLine = p.line
 	}
 	return true, nil
 }
@@ -200,35 +198,22 @@ func (s *source) fill(b *batch, size int) (more bool, err error) {
 // grow doubles a full slice. On a long one, append adds a quarter at a time and
 // so copies each element five times.
 func grow[T float64 | stamp](s []T) []T {
-	if len(s) < cap(s) || len(s) == 0 {
+	if len(s) < cap(s) {
 		return s
 	}
 	return append(make([]T, 0, 2*len(s)), s...)
 }
 
-func (s *source) track(t instant, line int) {
-	if s.report.LastLine == 0 {
+func (s *source) track(t chrono.Instant, line int) {
+	if s.previous.line == 0 {
 		s.oldest, s.newest = t, t
 	} else {
-		s.steps.add(t.compare(s.previous), line)
+		s.steps.Add(t.Compare(s.previous.Instant), line)
 	}
-	if s.previous = t; t.compare(s.newest) > 0 {
+	if s.previous = (stamp{t, line}); t.Compare(s.newest) > 0 {
 		s.newest = t
-	} else if t.compare(s.oldest) < 0 {
+	} else if t.Compare(s.oldest) < 0 {
 		s.oldest = t
-	}
-}
-
-func (s *source) checkSomeRow() error {
-	if s.report.LastLine > 0 {
-		return nil
-	}
-	return fileError(ErrNoData, "no row has a value in every chosen column; %s with a missing value", plural(s.report.Missing.Count, "row"))
-}
-
-func (s *source) dropRepeats(b *batch) {
-	if keep := s.options.Repeats; keep != RefuseRepeats {
-		b.dropRepeats(keep, &s.report.Repeated)
 	}
 }
 
@@ -243,7 +228,6 @@ func (s *source) data(b *batch) (drift.Data, error) {
 	if b.dimX > 0 {
 		data.X = mat.NewDense(n, b.dimX, b.x)
 	}
-	s.report.Rows += n
-	s.report.Breaks += len(breaks)
+	s.kept, s.breaks = s.kept+n, s.breaks+len(breaks)
 	return data, nil
 }

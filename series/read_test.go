@@ -314,6 +314,19 @@ func TestLimits(t *testing.T) {
 	checkError(t, err, series.ErrLimit, 0, 0, "over 100 bytes")
 }
 
+func TestRaggedFileCostsItsSize(t *testing.T) {
+	for _, sep := range []string{",", "  "} {
+		file := strings.Repeat("1.5"+sep, 20000) + "1.5\n" + strings.Repeat("1.5"+sep+"2.5\n", 5000)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		table, err := series.Read(strings.NewReader(file), options{Y: names("2"), Step: 1})
+		runtime.ReadMemStats(&after)
+		if used := after.TotalAlloc - before.TotalAlloc; err != nil || table.Report.Rows != 5001 || used > 300*uint64(len(file)) {
+			t.Errorf("%d bytes allocated for %d: %v\n%v", used, len(file), err, table)
+		}
+	}
+}
+
 func TestEvidenceBeyondTheSample(t *testing.T) {
 	const rows = 3000
 	var file strings.Builder

@@ -3,11 +3,14 @@ package series
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/ergodrift/drift/series/internal/chrono"
+	"github.com/ergodrift/drift/series/internal/diag"
+	"github.com/ergodrift/drift/series/internal/scan"
 )
 
 // A Report says how a file was read.
@@ -46,7 +49,7 @@ type Report struct {
 	// for missing data. Their wording may change.
 	Notes []string
 
-	form                        timeForm
+	form                        chrono.Form
 	log, dropsRepeats, hasSplit bool
 }
 
@@ -56,13 +59,9 @@ type Tally struct {
 	FirstLine int // 0 if there are none
 }
 
-func (t *Tally) add(line int) {
-	if t.Count++; t.Count == 1 || line < t.FirstLine {
-		t.FirstLine = line
-	}
-}
-
-func newReport(l *layout, o *Options) Report {
+// snapshot returns the account of the rows read so far.
+func (s *source) snapshot() Report {
+	p, l, o := s.rows, s.layout, &s.options
 	numbers := func(columns []int) (n []int) {
 		for _, column := range columns {
 			n = append(n, column+1)
@@ -70,74 +69,33 @@ func newReport(l *layout, o *Options) Report {
 		return n
 	}
 	r := Report{
-		HeaderLine: l.header.line, FirstLine: l.rows[0].number, Notes: l.notes,
-		Y: numbers(l.values[:len(o.Y)]), X: numbers(l.values[len(o.Y):]), Time: numbers(l.axis.columns),
-		form: l.axis.form, log: o.Log, dropsRepeats: o.Repeats != RefuseRepeats, hasSplit: o.Disorder == Split,
+		Bytes: s.input.Bytes, Gzip: s.input.Gzip, Encoding: s.input.Encoding,
+		Decimal: rune(cmp.Or(p.Decimal, '.')), TimeForm: p.DescribeTime(),
+		HeaderLine: l.Header.Line, FirstLine: l.Rows[0].Number, LastLine: p.LastLine,
+		Y: numbers(l.Values[:len(o.Y)]), X: numbers(l.Values[len(o.Y):]), Time: numbers(l.Axis.Columns),
+		Rows: s.kept, Breaks: s.breaks, Reversed: s.steps.NewestFirst(), Sorted: o.Disorder == Sort && s.steps.Against().Count > 0,
+		Missing: Tally(p.Body.Missing), Blank: Tally(p.Body.Blank), Text: Tally(p.Body.Text),
+		Repeated: Tally(s.dropped), Disordered: Tally(s.steps.Against()), Notes: p.Notes(),
+		form: l.Axis.Form, log: o.Log, dropsRepeats: o.Repeats != RefuseRepeats, hasSplit: o.Disorder == Split,
 	}
-	if l.sep != noSeparator {
-		r.Separator = rune(l.sep)
+	if l.Sep != scan.NoSeparator {
+		r.Separator = rune(l.Sep)
 	}
-	for i := range l.maxWidth {
-		r.Columns = append(r.Columns, strings.Clone(l.header.name(i)))
+	for i := range l.MaxWidth {
+		r.Columns = append(r.Columns, strings.Clone(l.Header.Name(i)))
 	}
-	return r
-}
-
-// snapshot completes a copy of the report with the state of the reading.
-func (s *source) snapshot() Report {
-	r, p := s.report, s.rows
-	r.Columns, r.Notes = slices.Clone(r.Columns), slices.Clone(r.Notes)
-	r.Y, r.X, r.Time = slices.Clone(r.Y), slices.Clone(r.X), slices.Clone(r.Time)
-	r.Bytes, r.Gzip, r.Encoding = s.input.file.count, s.input.gzip, s.input.encoding
-	if p.body.lines.legacy {
-		r.Encoding = "Windows-1252"
-	}
-	r.Decimal, r.TimeForm = rune(cmp.Or(p.decimal, '.')), p.describeTime()
-	if r.Disordered = s.steps.against(); !r.dropsRepeats {
-		r.Repeated = s.steps.same
+	if !r.dropsRepeats {
+		r.Repeated = Tally(s.steps.Same)
 	}
 	switch {
-	case r.form == plainNumbers && s.options.Backwards:
-		r.AxisFirst, r.AxisLast = -s.oldest.rest, -s.newest.rest
-	case r.form == plainNumbers:
-		r.AxisFirst, r.AxisLast = s.oldest.rest, s.newest.rest
-	case r.form != noTimes && r.LastLine > 0:
-		// A record with two-digit years more likely began early than ends late.
-		var shift int64
-		if limit, _ := civil(firstShortYear+100, 1, 1); p.shortYear && s.newest.whole >= limit.whole {
-			shift = p.wrap.shift
-		}
-		utc := func(t instant) time.Time { return time.Unix(t.whole-shift, int64(math.Round(1e9*t.rest))).UTC() }
-		r.First, r.Last = utc(s.oldest), utc(s.newest)
+	case r.form == chrono.PlainNumbers && s.options.Backwards:
+		r.AxisFirst, r.AxisLast = -s.oldest.Rest, -s.newest.Rest
+	case r.form == chrono.PlainNumbers:
+		r.AxisFirst, r.AxisLast = s.oldest.Rest, s.newest.Rest
+	case r.form != chrono.NoTimes && r.LastLine > 0:
+		r.First, r.Last = p.UTC(s.oldest, s.newest), p.UTC(s.newest, s.newest)
 	}
-	r.Notes = append(r.Notes, p.notes()...)
 	return r
-}
-
-// notes returns what the rows so far give reason to say.
-func (p *rowParser) notes() []string {
-	var notes []string
-	l := p.body.layout
-	for i, column := range l.values {
-		label := l.header.label(column)
-		for _, code := range p.extremes[i].codes() {
-			notes = append(notes, fmt.Sprintf("%s holds %v, far from its other values, in %s; if that marks a missing value, add it to Options.Missing",
-				label, code.value, code.seen.describe("row")))
-		}
-		if n := p.percents[i]; n > 0 {
-			notes = append(notes, fmt.Sprintf("%s has a percent sign in %s; 5%% is read as 5", label, plural(n, "row")))
-		}
-	}
-	if short := p.body.short; short.Count > 0 {
-		notes = append(notes, fmt.Sprintf("cells are absent from %s, and count as missing", short.describe("row")))
-	}
-	if long := p.body.multiline; long.Count > 0 {
-		notes = append(notes, fmt.Sprintf("a quoted cell runs over several lines in %s", long.describe("row")))
-	}
-	if l.axis.form == clockTimes && p.wrap.shift != 0 {
-		notes = append(notes, "the clock passes midnight, which is taken to be one day each time")
-	}
-	return notes
 }
 
 // String returns the report as a few lines of text.
@@ -148,69 +106,45 @@ func (r Report) String() string {
 			fmt.Fprintf(&b, "%-9s%s\n", title+":", strings.Join(parts, "; "))
 		}
 	}
-	item("file", when(r.Gzip, "gzip"), r.Encoding, r.describeSeparator(), when(r.Decimal == ',', "decimal comma"), when(r.Decimal == '.', "decimal point"))
-	item("layout", plural(len(r.Columns), "column"), cmp.Or(when(r.HeaderLine > 0, fmt.Sprint("names on line ", r.HeaderLine)), "no header"),
+	separator := cmp.Or(map[rune]string{',': "commas", ';': "semicolons", '\t': "tabs", ' ': "spaces"}[r.Separator], strconv.QuoteRune(r.Separator))
+	item("file", diag.When(r.Gzip, "gzip"), r.Encoding, diag.When(r.Separator != 0, "separated by "+separator), diag.When(r.Decimal == ',', "decimal comma"), diag.When(r.Decimal == '.', "decimal point"))
+	item("layout", diag.Plural(len(r.Columns), "column"), cmp.Or(diag.When(r.HeaderLine > 0, fmt.Sprint("names on line ", r.HeaderLine)), "no header"),
 		fmt.Sprint("data from line ", r.FirstLine))
-	item("Y", r.labels(r.Y), when(r.log, "logarithms taken"))
+	item("Y", r.labels(r.Y), diag.When(r.log, "logarithms taken"))
 	item("X", r.labels(r.X))
 	item("time", cmp.Or(r.labels(r.Time), "no column; rows in the order of the file"), r.TimeForm)
-	item("kept", plural(r.Rows, "row")+when(r.Breaks > 0, " in "+plural(r.Breaks+1, "segment"))+r.describeSpan())
-	item("dropped", r.Missing.describeAs("row", "with a missing value"), when(r.dropsRepeats, r.Repeated.describeAs("row", "with a repeated time")),
-		r.Blank.describeAs("empty line", ""), r.Text.describeAs("line", "of text"))
-	item("order", when(r.Reversed, "newest row first in the file, turned round"), when(r.Sorted, "sorted by time"),
-		when(!r.dropsRepeats, r.Repeated.describeAs("row", "kept with a repeated time")),
-		r.Disordered.describeAs("row", when(!r.Sorted && !r.hasSplit, "left ")+"out of order"))
+	item("kept", diag.Plural(r.Rows, "row")+diag.When(r.Breaks > 0, " in "+diag.Plural(r.Breaks+1, "segment"))+r.describeSpan())
+	item("dropped", diag.Tally(r.Missing).Describe("row", "with a missing value"), diag.When(r.dropsRepeats, diag.Tally(r.Repeated).Describe("row", "with a repeated time")),
+		diag.Tally(r.Blank).Describe("empty line", ""), diag.Tally(r.Text).Describe("line", "of text"))
+	item("order", diag.When(r.Reversed, "newest row first in the file, turned round"), diag.When(r.Sorted, "sorted by time"),
+		diag.When(!r.dropsRepeats, diag.Tally(r.Repeated).Describe("row", "kept with a repeated time")),
+		diag.Tally(r.Disordered).Describe("row", diag.When(!r.Sorted && !r.hasSplit, "left ")+"out of order"))
 	for _, note := range r.Notes {
 		item("note", note)
 	}
 	return strings.TrimSuffix(b.String(), "\n")
 }
 
-func (r *Report) describeSeparator() string {
-	if r.Separator == 0 {
-		return ""
-	}
-	names := map[rune]string{',': "commas", ';': "semicolons", '\t': "tabs", spaces: "spaces"}
-	return "separated by " + cmp.Or(names[r.Separator], strconv.QuoteRune(r.Separator))
-}
-
 func (r *Report) labels(numbers []int) string {
-	h := header{rows: [][]string{r.Columns}}
 	var labels []string
 	for _, number := range numbers {
-		labels = append(labels, h.label(number-1))
+		labels = append(labels, diag.Label(r.Columns[number-1], number-1))
 	}
 	return strings.Join(labels, ", ")
 }
 
 func (r *Report) describeSpan() string {
-	if r.form == noTimes || r.LastLine == 0 {
+	if r.form == chrono.NoTimes || r.LastLine == 0 {
 		return ""
 	}
-	if r.form == plainNumbers {
+	if r.form == chrono.PlainNumbers {
 		return fmt.Sprintf(", from %.15g to %.15g", r.AxisFirst, r.AxisLast)
 	}
 	layout := "2006-01-02 15:04:05.999999999"
-	if r.form == clockTimes {
+	if r.form == chrono.ClockTimes {
 		layout = "15:04:05.999999999"
 	} else if r.First.Equal(r.First.Truncate(Day)) && r.Last.Equal(r.Last.Truncate(Day)) {
 		layout = time.DateOnly
 	}
 	return ", from " + r.First.Format(layout) + " to " + r.Last.Format(layout)
 }
-
-func (t Tally) describe(noun string) string { return t.describeAs(noun, "") }
-
-// describeAs returns a phrase such as "3 rows with a missing value (first on line 7)", or "" for none.
-func (t Tally) describeAs(noun, quality string) string {
-	return when(t.Count > 0, fmt.Sprintf("%s (%sline %d)", trim(plural(t.Count, noun)+" "+quality), when(t.Count > 1, "first on "), t.FirstLine))
-}
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
-}
-
-func plural(n int, noun string) string { return strconv.Itoa(n) + " " + noun + when(n != 1, "s") }

@@ -1,4 +1,4 @@
-package series
+package layout
 
 import (
 	"fmt"
@@ -6,66 +6,62 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"github.com/ergodrift/drift/series/internal/chrono"
+	"github.com/ergodrift/drift/series/internal/diag"
+	"github.com/ergodrift/drift/series/internal/numeral"
+	"github.com/ergodrift/drift/series/internal/scan"
 )
 
 // A header holds the rows above the data that may name its columns.
 type header struct {
 	rows   [][]string // the main row, then the others from the data upwards
-	line   int        // of the main row
+	Line   int        // of the main row
 	width  int
 	misfit *sampleRecord // the row just above the data, if it is too wide or too narrow
 }
 
-func (h *header) name(column int) string {
+func (h *header) Name(column int) string {
 	if len(h.rows) == 0 || column >= len(h.rows[0]) {
 		return ""
 	}
 	return h.rows[0][column]
 }
 
-// label names a column for the user.
-func (h *header) label(column int) string {
-	if name := h.name(column); name != "" {
-		return fmt.Sprintf("%s (column %d)", excerpt(name), column+1)
-	}
-	return fmt.Sprintf("column %d", column+1)
-}
+func (h *header) Label(column int) string { return diag.Label(h.Name(column), column) }
 
 var wideGap = regexp.MustCompile(`\s{2,}|\t`)
 
 // names lines up the cells of a record with the columns, or returns nil if they do not fit.
 func (g *grid) names(r *sampleRecord) []string {
-	text, cells := r.text, r.cells
-	if r.comment {
+	text, cells := r.Text, r.Cells
+	if r.Comment {
 		text = strings.TrimLeft(text, "#%/ \t")
-		if cells, _ = splitCells(nil, text, g.sep); g.sep != spaces && (len(r.cells) > len(cells) || r.text[0] == '%') {
-			cells = r.cells
+		if cells, _ = scan.SplitCells(nil, text, g.Sep); g.Sep != scan.Spaces && (len(r.Cells) > len(cells) || r.Text[0] == '%') {
+			cells = r.Cells
 		}
 	}
-	if g.sep == spaces {
-		if len(cells) > g.width {
+	if g.Sep == scan.Spaces {
+		if len(cells) > g.Width {
 			cells = joinUnits(cells)
 		}
-		if len(cells) > g.width {
-			cells = wideGap.Split(trim(text), -1)
+		if len(cells) > g.Width {
+			cells = wideGap.Split(numeral.Trim(text), -1)
 		}
 	}
-	used := g.width // without the empty column of a trailing separator
-	for used > 0 && g.kinds[used-1] == missingCell {
-		used--
-	}
 	switch n := len(cells); {
-	case n == 0 || r.filled() == 0:
+	case n == 0 || r.Filled() == 0:
 		return nil
-	case n == g.width:
+	case n == g.Width:
 		return cells
-	case g.sep == spaces && n < g.width && isTimeName(cells[0]) && g.startsWithDate(g.width-n+1):
-		return slices.Insert(slices.Clone(cells), 1, make([]string, g.width-n)...)
-	case n == used-1 && !r.comment && g.hasUnnamedFirstColumn(text, cells[0]):
+	case g.Sep == scan.Spaces && n < g.Width && g.Width-n < 8 && isTimeName(cells[0]) && g.startsWithDate(g.Width-n+1):
+		return slices.Insert(slices.Clone(cells), 1, make([]string, g.Width-n)...)
+	case n == g.used-1 && !r.Comment && g.hasUnnamedFirstColumn(text, cells[0]):
 		return append([]string{""}, cells...)
-	case g.sep == spaces || r.comment && n < used:
+	case g.Sep == scan.Spaces || r.Comment && n < g.used:
 		return nil
-	case n > g.width || n > 1 && !slices.Contains(g.kinds[n:], numberCell):
+	case n > g.Width || n > 1 && n >= g.numeric:
 		return cells
 	}
 	return nil
@@ -86,31 +82,33 @@ func joinUnits(cells []string) []string {
 
 // startsWithDate reports whether spaces cut a date into the first n cells of a row.
 func (g *grid) startsWithDate(n int) bool {
-	axis := timeAxis{form: spreadDates}
-	_, ok := axis.parseAnyhow(g.typical.cells[:n])
-	return ok && slices.ContainsFunc(g.kinds[:n], func(k cellKind) bool { return k != numberCell })
+	axis := chrono.Axis{Form: chrono.SpreadDates}
+	_, ok := axis.ParseAny(g.typical.Cells[:n])
+	return ok && slices.ContainsFunc(g.Kinds[:n], func(k cellKind) bool { return k != NumberCell })
 }
 
 // hasUnnamedFirstColumn reports whether a header that is one name short lacks
 // the first, as R writes row names. Unquoted decimal commas leave a header
 // short too, so the rows must bear it out.
 func (g *grid) hasUnnamedFirstColumn(text, firstName string) bool {
-	if g.sep == spaces && spans(text)[0].start >= spans(g.typical.text)[0].end {
+	if g.Sep == scan.Spaces && spans(text)[0].start >= spans(g.typical.Text)[0].end {
 		return true
 	}
-	if isTimeName(firstName) && g.kinds[1] != dateCell && g.kinds[0] == dateCell {
-		return false
-	}
-	quoted, counting, previous := true, g.sep != ',', -1
-	for i := range g.records {
-		if r := &g.records[i]; len(r.cells) == g.width && g.isData(r) {
-			n := atoi(r.cells[0])
-			quoted = quoted && strings.HasPrefix(r.text, `"`)
+	return g.rowNames && (!isTimeName(firstName) || g.Kinds[1] == dateCell || g.Kinds[0] != dateCell)
+}
+
+// findRowNames reports whether the first column looks like the names that R gives to rows.
+func (g *grid) findRowNames() bool {
+	quoted, counting, previous := true, g.Sep != ',', -1
+	for i := range g.Records {
+		if r := &g.Records[i]; len(r.Cells) == g.Width && g.isData(r) {
+			n := numeral.Atoi(r.Cells[0])
+			quoted = quoted && strings.HasPrefix(r.Text, `"`)
 			counting = counting && n >= 0 && (previous < 0 && n <= 1 || n == previous+1)
 			previous = n
 		}
 	}
-	return quoted || counting || g.sep != ',' && g.kinds[0] != numberCell
+	return quoted || counting || g.Sep != ',' && g.Kinds[0] != NumberCell
 }
 
 // nameScore is higher for a row that looks more like the names of the columns.
@@ -122,7 +120,7 @@ func nameScore(names []string) float64 {
 	seen := map[string]bool{"": true}
 	for _, name := range names[min(1, len(names)-1):] {
 		if !seen[name] {
-			if seen[name], score = true, score+1; isNumber(name) {
+			if seen[name], score = true, score+1; numeral.IsNumber(name) {
 				score -= 0.5
 			}
 		}
@@ -132,13 +130,13 @@ func nameScore(names []string) float64 {
 
 // newHeader reads the records above start. The main row is the likeliest of
 // those that have the wanted name.
-func newHeader(g *grid, start int, wanted string) *header {
-	h := &header{width: g.width}
+func newHeader(g *grid, start int) *header {
+	h := &header{width: g.Width}
 	main, best := 0, -1.0
-	for i := range g.records[:start] {
-		r := &g.records[i]
+	for i := range g.Records[:start] {
+		r := &g.Records[i]
 		names := g.names(r)
-		if r.filled() > 0 && !r.comment {
+		if r.Filled() > 0 && !r.Comment {
 			if h.misfit = nil; names == nil {
 				h.misfit = r
 			}
@@ -146,22 +144,22 @@ func newHeader(g *grid, start int, wanted string) *header {
 		if names == nil {
 			continue
 		}
-		score := nameScore(names[:min(len(names), g.width)])
-		if holdsName(names, wanted) {
-			score += 2 * maxColumns
+		score := nameScore(names[:min(len(names), g.Width)])
+		if holdsName(names, g.wanted) {
+			score += 2 * scan.MaxColumns
 		}
 		if score >= best {
-			main, best, h.line = len(h.rows), score, r.number
+			main, best, h.Line = len(h.rows), score, r.Number
 		}
 		h.rows = append(h.rows, names)
 	}
 	if len(h.rows) == 0 {
 		return h
 	}
-	last := record{cells: h.rows[len(h.rows)-1]}
+	last := scan.Record{Cells: h.rows[len(h.rows)-1]}
 	names := slices.Clone(h.rows[main])
-	if last.filled() == 1 && len(names) > 1 {
-		names[0] = last.cells[0] // pandas names the index in a row of its own
+	if last.Filled() == 1 && len(names) > 1 {
+		names[0] = last.Cells[0] // pandas names the index in a row of its own
 	}
 	h.rows = append(slices.Delete(h.rows, main, main+1), names)
 	slices.Reverse(h.rows)
@@ -172,7 +170,7 @@ func newHeader(g *grid, start int, wanted string) *header {
 // holdsName reports whether names has wanted. A title that is padded with
 // separators does not count.
 func holdsName(names []string, wanted string) bool {
-	if row := (record{cells: names}); wanted == "" || len(names) > 1 && row.filled() == 1 {
+	if row := (scan.Record{Cells: names}); wanted == "" || len(names) > 1 && row.Filled() == 1 {
 		return false
 	}
 	return len(matches(names, wanted, foldName)) > 0 || len(matches(names, wanted, bareName)) > 0
@@ -191,11 +189,11 @@ func matches(names []string, wanted string, simplify func(string) string) []int 
 }
 
 // position returns the column number in a choice such as "2" or "#2", or -1.
-func position(choice string) int { return atoi(strings.TrimPrefix(trim(choice), "#")) }
+func position(choice string) int { return numeral.Atoi(strings.TrimPrefix(numeral.Trim(choice), "#")) }
 
 // find returns the index of the column that the user's choice means.
 func (h *header) find(choice string) (int, error) {
-	choice = trim(choice)
+	choice = numeral.Trim(choice)
 	number := position(choice)
 	if number < 0 {
 		columns := h.named(choice)
@@ -212,7 +210,7 @@ func (h *header) find(choice string) (int, error) {
 	case number < 1 || number > h.width:
 		return h.only(named, choice)
 	case len(named) == 1 && named[0] != number-1:
-		return 0, errorAt(h.line, named[0], ErrAmbiguous, `%q is the name of column %d and the number of another; write "=%[1]s" for the name or "#%[1]s" for the number`, choice, named[0]+1)
+		return 0, diag.At(h.Line, named[0], diag.ErrAmbiguous, `%q is the name of column %d and the number of another; write "=%[1]s" for the name or "#%[1]s" for the number`, choice, named[0]+1)
 	}
 	return number - 1, nil
 }
@@ -250,11 +248,11 @@ func (h *header) named(name string) []int {
 func (h *header) only(columns []int, choice string) (int, error) {
 	switch len(columns) {
 	case 0:
-		return 0, fileError(ErrColumn, "%q; %s", choice, h.list())
+		return 0, diag.Errorf(diag.ErrColumn, "%q; %s", choice, h.list())
 	case 1:
 		return columns[0], nil
 	}
-	return 0, fileError(ErrAmbiguous, "columns %d and %d are both named %q; give a number, or join the names of two header rows with a space",
+	return 0, diag.Errorf(diag.ErrAmbiguous, "columns %d and %d are both named %q; give a number, or join the names of two header rows with a space",
 		columns[0]+1, columns[1]+1, choice)
 }
 
@@ -262,7 +260,7 @@ func (h *header) only(columns []int, choice string) (int, error) {
 func (h *header) list() string {
 	if len(h.rows) == 0 && h.misfit != nil {
 		return fmt.Sprintf("line %d, %s, has %s where the rows have %d, so it names no columns; choose them by number, or set Options.Separator",
-			h.misfit.number, excerpt(h.misfit.text), plural(len(h.misfit.cells), "cell"), h.width)
+			h.misfit.Number, diag.Quote(h.misfit.Text), diag.Plural(len(h.misfit.Cells), "cell"), h.width)
 	}
 	if len(h.rows) == 0 {
 		return fmt.Sprintf("the file has no header; choose a column by its number, from 1 to %d", h.width)
@@ -275,8 +273,63 @@ func (h *header) list() string {
 			break
 		}
 		if name != "" || i < h.width-1 {
-			items = append(items, strconv.Itoa(i+1)+" "+excerpt(name))
+			items = append(items, strconv.Itoa(i+1)+" "+diag.Quote(name))
 		}
 	}
 	return "the columns are " + strings.Join(items, ", ")
+}
+
+// Telling words in the names of columns and rows.
+var (
+	dateNames    = numeral.Words("date dates yyyymmdd yyyymm datetime timestamp datum fecha time zeit zeitstempel")
+	clockNames   = numeral.Words("time hour hr he hhmm hhmmss zeit uhrzeit heure hora")
+	SummaryNames = numeral.Words("total totals sum mean average median summe gesamt mittelwert")
+	counterNames = numeral.Words("id index no nr row record count")
+	ageNames     = numeral.Words("age bp b2k ka kyr myr ma ago")
+	axisNames    = numeral.Words("times tiempo temps tempo epoch unix elapsed period jd mjd bjd hjd")
+	// These also occur in the names of quantities, so they count only as a whole name.
+	bareAxisNames = numeral.Words("t ts dt year years yr jahr month quarter week day days hour hours minute minutes " +
+		"sec secs second seconds ms millis step frame sample obs")
+)
+
+var partNumbers = numeral.Words(
+	"year yr yy yyyy jahr année annee año ano",
+	"month mon mo mm mn monat mois mes",
+	"day dy dd da tag jour dia día",
+	"hour hr hh stunde heure hora",
+	"minute min mi",
+	"second sec ss",
+	"quarter qtr q quartal trimestre",
+	"doy dayofyear yday",
+)
+
+// HasWord reports whether a name such as open_time or TradeDate has a word of the set.
+func HasWord(name string, set map[string]int) bool {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range name {
+		if unicode.IsLower(previous) && unicode.IsUpper(r) {
+			spaced.WriteByte(' ')
+		}
+		if previous = r; !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			r = ' '
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+	}
+	return slices.ContainsFunc(strings.Fields(spaced.String()), func(word string) bool { return set[word] > 0 })
+}
+
+func isTimeName(name string) bool {
+	return HasWord(name, dateNames) || HasWord(name, axisNames) || HasWord(name, ageNames) || bareAxisNames[bareName(name)] > 0
+}
+
+// foldName removes the differences of letter case and spacing.
+func foldName(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
+
+// bareName is foldName without a unit in brackets and without enclosing marks.
+func bareName(name string) string {
+	if i := strings.IndexAny(name, "(["); i > 0 {
+		name = name[:i]
+	}
+	return foldName(strings.Trim(name, "<>#%'*: "))
 }
