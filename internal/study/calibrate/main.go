@@ -1,26 +1,38 @@
-// Calibrate fits many paths of each scenario with both methods, and prints the
+// Calibrate fits many paths of each scenario with each method, and prints the
 // figures of docs/accuracy.md as Markdown tables.
 //
-//	go run ./internal/study/calibrate -scenarios core
+//	go run ./internal/study/calibrate -scenarios core,records -methods corrected
 //
-// For each group of scenarios it prints the accuracy of the worst parameter:
+// Each group of scenarios gets a table. Where there is an oracle, the first
+// three figures are those of the worst parameter:
 //
-//	bias         the mean of θ̂ − θ, in standard deviations of θ̂
-//	error        the root mean square error, over the oracle's on the same
-//	             rows, with any noise or rounding that they have
-//	covers       the share of robust 95% intervals that hold θ; the worst is
-//	             the farthest from 95%
+//	bias           the mean of θ̂ − θ, in standard deviations of θ̂
+//	error          the root mean square error, over the oracle's on the same
+//	               rows; only in the group noisy is it spared their noise
+//	covers         the share of 95% intervals that hold θ; the worst is the
+//	               farthest from 95%
+//	Wald           the share of tests at 5% that reject the whole true θ
+//	block bias     the share of fits with that warning
 //
-// and then what concerns a fit as a whole:
+// The groups records, mixtures, walks and power have instead:
 //
-//	block bias   the share of Blockwise fits with that warning
-//	Wald         the share of tests at 5% that reject the whole true θ
-//	any warning  the share of fits with any warning
-//	mostly       the commonest kind among them
-//	failed       the number of fits that gave an error; they count nowhere else
+//	covers         that share for both parameters, or the lowest of more
+//	width          the median width of κ's interval, over 3.92 standard
+//	               deviations of κ̂; κ may be named b or kappa[0,0]
+//	error          the root mean square error of κ̂, over √((e^{2κ} − 1)/n)
+//	P < 0.05       the share of tests of no reversion that reject
+//	Dickey–Fuller  the same for that test, with a constant and no lags
 //
-// With -detail it adds a row for each parameter, and the coverage of intervals
-// from Γ̂⁻¹. At the end it lists the targets that were missed.
+// Every table ends with:
+//
+//	median lag     of the instruments and the weights
+//	failed         the share of fits with an error or a NaN; they count nowhere else
+//	warned         the share of fits with any warning
+//	mostly         the commonest kind among them
+//
+// With -detail it adds a row for each kind of warning, and one for each
+// parameter, with the shares of intervals that lie too low and too high and the
+// coverage of those from Γ̂⁻¹. At the end it lists the targets that were missed.
 package main
 
 import (
@@ -34,22 +46,45 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/study/scenario"
 )
 
 // config is what the flags ask for.
 type config struct {
-	paths  int
-	seed   uint64
-	detail bool
+	paths   int
+	seed    uint64
+	detail  bool
+	methods []drift.Method
+}
+
+func allMethods() (methods []drift.Method) {
+	for m := drift.Method(0); ; m++ {
+		if _, err := m.MarshalText(); err != nil {
+			return methods
+		}
+		methods = append(methods, m)
+	}
+}
+
+func (c *config) setMethods(list string) error {
+	names := strings.Split(list, ",")
+	c.methods = make([]drift.Method, len(names))
+	for i, name := range names {
+		if err := c.methods[i].UnmarshalText([]byte(name)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func main() {
-	var c config
+	c := config{methods: allMethods()}
+	flag.Func("methods", "methods, separated by commas (default all)", c.setMethods)
 	flag.IntVar(&c.paths, "paths", 2000, "paths of each scenario")
 	flag.Uint64Var(&c.seed, "seed", 1, "seed of the paths")
-	flag.BoolVar(&c.detail, "detail", false, "also print a row for each parameter")
-	names := flag.String("scenarios", "all", "scenarios or groups (core, well-sampled, stress, limits), separated by commas")
+	flag.BoolVar(&c.detail, "detail", false, "also print a row for each parameter and each kind of warning")
+	names := flag.String("scenarios", "all", "scenarios or groups (core, well-sampled, stress, limits, noisy, records, mixtures, walks, power), separated by commas")
 	list := flag.Bool("list", false, "describe the scenarios, and run none")
 	flag.Parse()
 
@@ -79,19 +114,23 @@ func (c config) run(ctx context.Context, out, log io.Writer, scenarios []scenari
 		return fmt.Errorf("-paths is %d, want 2 to %d", c.paths, maxPaths)
 	}
 	var (
-		group    []outcome
+		group    []score
 		verdicts []verdict
 		errs     []error
 	)
 	for i, s := range scenarios {
 		start := time.Now()
-		o, err := measure(ctx, s, c.paths, c.seed)
+		scores, err := c.measure(ctx, s)
 		if err != nil {
 			errs = append(errs, fmt.Errorf("%s: %w", s.Name, err))
 		} else {
-			group, verdicts = append(group, o), append(verdicts, judge(o)...)
+			group, verdicts = append(group, scores...), append(verdicts, judge(scores)...)
 			fmt.Fprintf(log, "%d/%d %s: %.1f s\n", i+1, len(scenarios), s.Name, time.Since(start).Seconds())
-			printFailures(log, o)
+		}
+		for _, s := range scores {
+			if s.firstFailure != nil {
+				fmt.Fprintf(log, "\t%v failed on %s, first on %v\n", s.method, percent(s.failed), s.firstFailure)
+			}
 		}
 		if i+1 == len(scenarios) || scenarios[i+1].Group != s.Group || ctx.Err() != nil {
 			c.printGroup(out, group)

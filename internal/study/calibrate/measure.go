@@ -1,140 +1,144 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"hash/fnv"
-	"maps"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
+	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/study/scenario"
-	"github.com/ergodrift/drift/sim"
 )
 
 const (
 	maxPaths = 1_000_000
-	level    = 0.95
+	size     = 0.05 // of the tests
+	level    = 1 - size
+	quantile = 1.959963984540054 // of the normal law, for that level
 )
 
-var methods = []drift.Method{drift.Blockwise, drift.Corrected}
+// lagOf returns the lag that a fit used.
+func lagOf(*drift.Result) int { return 0 }
 
-// outcome is what the paths of one scenario showed.
-type outcome struct {
-	scenario scenario.Scenario
-	byMethod map[drift.Method]score
+// reversionP returns the P of the hypothesis of no reversion, if the fit has one.
+func reversionP(*drift.Result) (float64, bool) { return 0, false }
+
+// trial is all that is kept of one fit.
+type trial struct {
+	err    error
+	params []estimate
+	kinds  map[drift.WarningKind]bool
+	lag    int
+	// The tests are 1 if they reject at 5%, 0 if not, and NaN if they were not made.
+	wald, reversion, dickeyFuller float64
 }
 
-// score adds to a Summary what takes the oracle, or a look at each fit. Rates
-// are shares of the fits that succeeded.
-type score struct {
-	sim.Summary
-	overOracle, plainCoverage []float64 // by parameter
-	rejected, anyWarning      float64
-	warned                    map[drift.WarningKind]float64
-}
+type estimate struct{ value, lo, hi, stdErr, oracle float64 }
 
-func measure(ctx context.Context, s scenario.Scenario, paths int, seed uint64) (outcome, error) {
-	oracle := make([][]float64, paths)
-	study := sim.Study{
-		Model: s.Model, Paths: paths, Level: level,
-		Generate: func(ctx context.Context, i int, src rand.Source) (*sim.Path, error) {
-			path, err := s.Simulate(ctx, src)
-			if err == nil {
-				oracle[i], err = s.Oracle(path)
-			}
-			return path, err
-		},
-	}
-	for _, m := range methods {
-		study.Settings = append(study.Settings, s.Settings(m))
+// measure fits the same paths with each method, and returns a score for each.
+func (c config) measure(ctx context.Context, s scenario.Scenario) ([]score, error) {
+	trials := make([][]trial, len(c.methods))
+	for j := range trials {
+		trials[j] = make([]trial, c.paths)
 	}
 	// Seeding by name gives a scenario the same paths whatever runs beside it.
 	name := fnv.New64a()
 	name.Write([]byte(s.Name))
-	summaries, err := study.Run(ctx, rand.NewPCG(seed, name.Sum64()))
-	if err != nil {
-		return outcome{}, err
-	}
-	o := outcome{scenario: s, byMethod: map[drift.Method]score{}}
-	for j, m := range methods {
-		if o.byMethod[m], err = newScore(summaries[j], s.Model.Theta, oracle); err != nil {
-			return outcome{}, err
-		}
-	}
-	return o, nil
-}
-
-func newScore(summary sim.Summary, theta []float64, oracle [][]float64) (score, error) {
-	p := len(theta)
-	s := score{Summary: summary, overOracle: make([]float64, p), plainCoverage: make([]float64, p), warned: map[drift.WarningKind]float64{}}
-	share := 1 / float64(len(s.Fits)-len(s.Failures))
-	s.anyWarning = share * float64(s.Warned)
-	identity := mat.NewDiagDense(p, slices.Repeat([]float64{1}, p))
-	quantile := distuv.UnitNormal.Quantile((1 + level) / 2)
-	oracleMSE := make([]float64, p)
-	for i, fit := range s.Fits {
-		if fit == nil {
-			continue
-		}
-		test, err := fit.Wald(identity, theta)
+	err := forEachPath(ctx, c.paths, rand.NewPCG(c.seed, name.Sum64()), func(i int, src rand.Source) error {
+		data, oracle, err := s.Draw(ctx, src)
 		if err != nil {
-			return s, fmt.Errorf("path %d: %w", i, err)
+			return fmt.Errorf("path %d: %w", i, err)
 		}
-		if test.P < 1-level {
-			s.rejected += share
+		rival := math.NaN()
+		if s.Group == scenario.Walks || s.Group == scenario.Power {
+			rival = indicator(dickeyFuller(mat.Col(nil, 0, data.Y)) < -2.86154)
 		}
-		for kind := range warningKinds(fit) {
-			s.warned[kind] += share
+		for j, m := range c.methods {
+			trials[j][i] = try(ctx, s, m, data, oracle)
+			trials[j][i].dickeyFuller = rival
 		}
-		for j, truth := range theta {
-			oracleMSE[j] += share * (oracle[i][j] - truth) * (oracle[i][j] - truth)
-			if math.Abs(fit.Theta[j]-truth) <= quantile*fit.StdErr[j] {
-				s.plainCoverage[j] += share
-			}
-		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	for j, a := range s.Params {
-		s.overOracle[j] = a.RMSE / math.Sqrt(oracleMSE[j])
+	scores := make([]score, len(c.methods))
+	for j, m := range c.methods {
+		scores[j] = newScore(s, m, trials[j])
 	}
-	return s, nil
+	return scores, nil
 }
 
-func warningKinds(fit *drift.Result) map[drift.WarningKind]bool {
-	kinds := map[drift.WarningKind]bool{}
+// forEachPath gives each path a source of its own, so threads change nothing.
+func forEachPath(ctx context.Context, paths int, seeds rand.Source, work func(i int, src rand.Source) error) error {
+	var wg sync.WaitGroup
+	errs, busy := make([]error, paths), make(chan struct{}, runtime.GOMAXPROCS(0))
+	for i := 0; i < paths && ctx.Err() == nil; i++ {
+		src := rand.NewPCG(seeds.Uint64(), seeds.Uint64())
+		busy <- struct{}{}
+		wg.Add(1)
+		go func() {
+			defer wg.Done()
+			errs[i] = work(i, src)
+			<-busy
+		}()
+	}
+	wg.Wait()
+	return cmp.Or(ctx.Err(), cmp.Or(errs...))
+}
+
+func try(ctx context.Context, s scenario.Scenario, m drift.Method, data drift.Data, oracle []float64) trial {
+	settings := s.Settings(m)
+	fit, err := drift.Estimate(ctx, s.Model.Driver, data, &settings)
+	if err != nil {
+		return trial{err: err}
+	}
+	t := trial{kinds: map[drift.WarningKind]bool{}, lag: lagOf(fit), wald: math.NaN(), reversion: math.NaN()}
+	for j, value := range fit.Theta {
+		e := estimate{value: value, stdErr: fit.StdErr[j], oracle: math.NaN()}
+		if e.lo, e.hi = fit.ConfInt(j, level); math.IsNaN(value) || !(e.lo <= e.hi) {
+			return trial{err: fmt.Errorf("%s is %g, from %g to %g", fit.Params[j], value, e.lo, e.hi)}
+		}
+		if oracle != nil {
+			e.oracle = oracle[j]
+		}
+		t.params = append(t.params, e)
+	}
 	for _, w := range fit.Warnings {
 		if kind := drift.WarningKind(""); errors.As(w, &kind) {
-			kinds[kind] = true
+			t.kinds[kind] = true
 		}
 	}
-	return kinds
+	if p, ok := reversionP(fit); ok {
+		t.reversion = indicator(p < size)
+	}
+	if p := len(oracle); p > 0 {
+		test, err := fit.Wald(mat.NewDiagDense(p, slices.Repeat([]float64{1}, p)), s.Model.Theta)
+		t.wald, t.err = indicator(test.P < size), err
+	}
+	return t
 }
 
-// commonestWarning returns the kind that the most fits have, or "" if none has any.
-func (s score) commonestWarning() (commonest drift.WarningKind) {
-	for _, kind := range slices.Sorted(maps.Keys(s.warned)) {
-		if s.warned[kind] > s.warned[commonest] {
-			commonest = kind
-		}
-	}
-	return commonest
+// dickeyFuller returns the t of the slope when Δy is regressed on 1 and y.
+func dickeyFuller(y []float64) float64 {
+	n := len(y) - 1
+	r := stat.Correlation(y[:n], floats.SubTo(make([]float64, n), y[1:], y[:n]), nil)
+	return r * math.Sqrt(float64(n-2)/(1-r*r))
 }
 
-// worst returns the worst of each figure over the parameters. The bias is in
-// standard deviations, without its sign.
-func (s score) worst() (bias, overOracle, coverage float64) {
-	coverage = level
-	for _, a := range s.Params {
-		bias = max(bias, math.Abs(a.Bias)/a.StdDev)
-		if math.Abs(a.Coverage-level) > math.Abs(coverage-level) {
-			coverage = a.Coverage
-		}
+func indicator(b bool) float64 {
+	if b {
+		return 1
 	}
-	return bias, slices.Max(s.overOracle), coverage
+	return 0
 }

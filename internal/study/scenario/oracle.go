@@ -13,14 +13,14 @@ import (
 	"github.com/ergodrift/drift/sim"
 )
 
-// Oracle returns the estimate of someone who knows the true Z of a path from
-// Simulate. It is the root of
+// oracle returns the estimate of someone who knows the true Z of a path from
+// simulate. It is the root of
 //
 //	G(θ) = Σ J_kᵀ Z_k⁻¹ (Δ_k − h_k (ψ_k + ψ_{k+1})/2),    J = ∂ψ/∂θ,
 //
 // found by Newton's method from the true θ. It shares no code with the
 // estimators that it is a yardstick for.
-func (s Scenario) Oracle(path *sim.Path) ([]float64, error) {
+func (s Scenario) oracle(path *sim.Path) ([]float64, error) {
 	const maxIterations, tolerance = 50, 1e-4 // in standard errors
 	theta := slices.Clone(s.Model.Theta)
 	for range maxIterations {

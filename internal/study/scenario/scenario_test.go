@@ -14,30 +14,24 @@ import (
 
 func simulate(t *testing.T, s Scenario) *sim.Path {
 	t.Helper()
-	path, err := s.Simulate(t.Context(), rand.NewPCG(1, 2))
+	path, err := s.simulate(t.Context(), rand.NewPCG(1, 2))
 	if err != nil {
 		t.Fatal(err)
 	}
 	return path
 }
 
-func named(t *testing.T, name string) Scenario {
-	t.Helper()
-	list, err := Select(name)
-	if err != nil || len(list) != 1 {
-		t.Fatalf("Select(%q) gave %d scenarios and %v", name, len(list), err)
-	}
-	return list[0]
-}
-
 // Where the data follow the model, G(θ₀) is a martingale whose variance is the
 // oracle's slope, so Gᵀ slope⁻¹ G is χ². That ties path, driver, θ and Z together.
 func TestPathsFollowTheirModels(t *testing.T) {
 	for _, s := range All() {
+		if !s.HasOracle() || s.Group == Noisy {
+			continue
+		}
 		t.Run(s.Name, func(t *testing.T) {
 			t.Parallel()
-			path := simulate(t, named(t, s.Name))
-			theta, err := s.Oracle(path)
+			path := simulate(t, s)
+			theta, err := s.oracle(path)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -60,7 +54,7 @@ func TestPathsFollowTheirModels(t *testing.T) {
 
 // With a constant Z the oracle is a function of the regression of Y on its lag.
 func TestOracleAgainstRegression(t *testing.T) {
-	s := named(t, "fast")
+	s := Named("fast")
 	path := simulate(t, s)
 	y := mat.Col(nil, 0, path.Data.Y)
 	from, to := y[:len(y)-1], y[1:]
@@ -69,19 +63,19 @@ func TestOracleAgainstRegression(t *testing.T) {
 	slope := (n*floats.Dot(from, to) - sumFrom*sumTo) / (n*floats.Dot(from, from) - sumFrom*sumFrom)
 	intercept := (sumTo - slope*sumFrom) / n
 	want := []float64{2 * intercept / (day * (1 + slope)), 2 * (1 - slope) / (day * (1 + slope))}
-	if got, err := s.Oracle(path); err != nil || !floats.EqualApprox(got, want, 1e-9) {
+	if got, err := s.oracle(path); err != nil || !floats.EqualApprox(got, want, 1e-9) {
 		t.Errorf("got %v and %v, want %v", got, err, want)
 	}
 }
 
 func TestOracleIgnoresTheMoveIntoABreak(t *testing.T) {
-	s := named(t, "intraday")
+	s := Named("intraday")
 	path := simulate(t, s)
-	want, _ := s.Oracle(path)
+	want, _ := s.oracle(path)
 	for _, row := range path.Data.Breaks { // stretch every night
 		floats.AddConst(1, path.Data.Times[row:])
 	}
-	if got, err := s.Oracle(path); err != nil || !floats.EqualApprox(got, want, 1e-8) {
+	if got, err := s.oracle(path); err != nil || !floats.EqualApprox(got, want, 1e-8) {
 		t.Errorf("got %v and %v, want %v", got, err, want)
 	}
 }
@@ -103,5 +97,27 @@ func TestSelect(t *testing.T) {
 	}
 	if _, err := Select("core", "nonesuch"); err == nil {
 		t.Error("an unknown name was accepted")
+	}
+}
+
+func TestNamesAreUnique(t *testing.T) {
+	for _, s := range All() {
+		if list, _ := Select(s.Name); len(list) != 1 {
+			t.Errorf("%s selects %d scenarios", s.Name, len(list))
+		}
+	}
+}
+
+func TestNoisyTwinKeepsTheCleanOracle(t *testing.T) {
+	clean, want, _ := Named("fast").Draw(t.Context(), rand.NewPCG(1, 2))
+	data, got, err := Named("noisy-fast").Draw(t.Context(), rand.NewPCG(1, 2))
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("the oracle gave %v and %v, want %v", got, err, want)
+	}
+	// Steps are normal, with the variance σ²(1 − e^{−bh})/b.
+	size := 0.6745 / 2 * 0.5 * math.Sqrt(-math.Expm1(-25*day)/25)
+	y := mat.Col(nil, 0, data.Y)
+	if noise := floats.Distance(y, mat.Col(nil, 0, clean.Y), 2) / math.Sqrt(float64(len(y))); math.Abs(noise/size-1) > 0.03 {
+		t.Errorf("the noise is %g, want %g", noise, size)
 	}
 }
