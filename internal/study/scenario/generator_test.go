@@ -41,7 +41,8 @@ func TestRecordMoments(t *testing.T) {
 		y := mat.NewDense(tracks, steps+1, mat.Col(nil, 0, c.Data(1).Y))
 		first, squares, last := mat.Col(nil, 0, y), make([]float64, tracks), make([]float64, tracks)
 		for i := range tracks {
-			squares[i], last[i] = math.Pow(first[i]-c.mean, 2), math.Pow(y.At(i, steps)-y.At(i, steps-1), 2)
+			offset, delta := first[i]-c.mean, y.At(i, steps)-y.At(i, steps-1)
+			squares[i], last[i] = offset*offset, delta*delta
 		}
 		check := func(what string, values []float64, want float64) {
 			if got, sd := stat.MeanStdDev(values, nil); !(math.Abs(got-want) <= 4*sd/math.Sqrt(tracks)+1e-9) {
