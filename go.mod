@@ -3,6 +3,7 @@ module github.com/ergodrift/drift
 go 1.24.0
 
 require (
+	github.com/expr-lang/expr v1.18.2
 	golang.org/x/exp v0.0.0-20250305212735-054e65f0b394
 	golang.org/x/image v0.30.0
 	golang.org/x/sys v0.40.0
