@@ -2,14 +2,16 @@ package drift
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/kernel"
+	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/pass"
 )
 
 // Diagnostics holds the residuals and the volatility path of a fit. For either
@@ -28,7 +30,9 @@ type Diagnostics struct {
 	// Volatility holds the roots of the diagonal of F.
 	Volatility *mat.Dense
 
-	forecasts [][]float64
+	forecasts *pass.Forecasts
+	starts    []int // the first row of each term
+	block     int   // the steps in a term
 }
 
 // Diagnose returns the diagnostics of res, a fit of d, on the data. They may be
@@ -45,112 +49,46 @@ func Diagnose(ctx context.Context, d Driver, data Data, res *Result) (*Diagnosti
 		return nil, fail(ErrShape, "the Result has %d parameters %v, and the driver has %v", len(res.Theta), res.Params, spec.Params)
 	}
 	s := &Settings{Method: Corrected, Memory: res.Memory, Lower: res.Theta, Upper: res.Theta}
-	if res.Method == Corrected {
+	if res.Memory > 0 {
 		s.BlockSize = res.BlockSize
 	}
-	f, err := newFit(ctx, d, data, s)
+	p, err := newProblem(ctx, d, data, s)
 	if err != nil {
 		return nil, err
 	}
-	diag, err := f.diagnose(ctx, res.Theta)
-	return diag, f.record.explain(err)
-}
-
-func (f *fit) diagnose(ctx context.Context, theta []float64) (*Diagnostics, error) {
-	beta, _, err := f.coefficients(theta)
+	t, err := p.fit.Trace(ctx, p.record, res.Theta)
 	if err != nil {
-		return nil, err
+		return nil, p.explain(err)
 	}
-	rec, dim := f.record, f.spec.DimY
-	t := newTrail(dim, f.scanner.terms*f.block)
-	var count tally
-	w, from := newWorker(f.model, f.scanner.terms), newCursor(&f.plan)
-	for from.claim(&w.chunk, &f.plan, rec, true) {
-		w.prepare(rec)
-		w.link(from, rec)
-		if w.chunk.restart {
-			t, count = newTrail(dim, cap(t.Rows)), tally{skipped: count.used + count.skipped}
-		}
-		err := w.eachBatch(ctx, rec, &count, func() error {
-			_, mean, err := w.tabulate(rec, &w.batch, beta, true)
-			if err == nil {
-				t.follow(rec, &w.batch, mean[len(mean)-dim:])
-			}
-			return err
-		})
-		if err != nil {
-			return nil, err
+	n, dim := len(t.Rows), spec.DimY
+	diag := &Diagnostics{
+		Rows: t.Rows, Times: make([]float64, n), Mean: make([]float64, dim), Variance: make([]float64, dim),
+		Residuals: mat.NewDense(n, dim, t.Residuals), Volatility: mat.NewDense(n, dim, t.Volatility),
+		forecasts: pass.NewForecasts(p.plan, p.record),
+	}
+	for k, row := range t.Rows {
+		if diag.Times[k] = p.record.Time(row); k%p.plan.Rules.Block == 0 {
+			diag.starts = append(diag.starts, row)
 		}
 	}
-	if err := f.checkCounts(&count); err != nil {
-		return nil, err
-	}
-	return t.finish()
-}
-
-// trail collects Diagnostics, batch by batch.
-type trail struct {
-	Diagnostics
-	residuals, volatility []float64
-	factor                []float64 // L, row by row
-}
-
-func newTrail(dim, steps int) *trail {
-	t := &trail{residuals: make([]float64, 0, steps*dim), volatility: make([]float64, 0, steps*dim), factor: make([]float64, dim*dim)}
-	t.Rows, t.Times, t.forecasts = make([]int, 0, steps), make([]float64, 0, steps), kernel.Columns(kernel.Pairs(dim), steps)
-	return t
-}
-
-// follow adds the live steps of a batch, whose Δ/h − ψ̄ is given.
-func (t *trail) follow(r *record, b *batch, residual design) {
-	dim, width := len(residual), b.steps/b.terms
-	for k := range b.steps {
-		term, row := k/width, b.row+k
-		if !b.live[term] {
-			continue
-		}
-		for e, z := range b.lagged {
-			t.forecasts[e][len(t.Rows)] = z[term]
-		}
-		t.Rows, t.Times = append(t.Rows, row), append(t.Times, r.time(row))
-		unpack(t.factor, dim, b.lagged, term)
-		done, root := len(t.residuals), math.Sqrt(r.duration(row, 1))
-		for i := range dim { // a row of L, and with it one of L⁻¹r
-			l := t.factor[i*dim : i*dim+i+1]
-			t.volatility = append(t.volatility, math.Sqrt(l[i]))
-			for j := range i {
-				l[j] = (l[j] - floats.Dot(l[:j], t.factor[j*dim:][:j])) / t.factor[j*dim+j]
-			}
-			l[i] = math.Sqrt(l[i] - floats.Dot(l[:i], l[:i]))
-			t.residuals = append(t.residuals, (residual[i].values[k]*root-floats.Dot(l[:i], t.residuals[done:]))/l[i])
-		}
-	}
-}
-
-func (t *trail) finish() (*Diagnostics, error) {
-	d, n := &t.Diagnostics, len(t.Rows)
-	dim := len(t.residuals) / n
-	d.Residuals, d.Volatility = mat.NewDense(n, dim, t.residuals), mat.NewDense(n, dim, t.volatility)
-	d.Mean, d.Variance = make([]float64, dim), make([]float64, dim)
 	column := make([]float64, n)
 	for j := range dim {
-		d.Mean[j], d.Variance[j] = stat.MeanVariance(mat.Col(column, j, d.Residuals), nil)
+		diag.Mean[j], diag.Variance[j] = stat.MeanVariance(mat.Col(column, j, diag.Residuals), nil)
 	}
-	if !finite(d.Variance...) {
-		return nil, overflow()
+	if !numeric.AllFinite(diag.Variance) {
+		return nil, public(fault.Overflow())
 	}
-	return d, nil
+	diag.block = p.plan.Rules.Block
+	return diag, nil
 }
 
-// Z returns the whole forecast F of step i, or nil if there is no such step.
+// Z returns the whole forecast F of step i, or nil if there is no such step. It
+// is computed when asked for, which is quickest in the order of the steps.
 func (d *Diagnostics) Z(i int) *mat.SymDense {
-	if d.forecasts == nil || i < 0 || i >= len(d.Rows) {
+	if d.forecasts == nil || i < 0 || i >= len(d.starts)*d.block {
 		return nil
 	}
-	dim := len(d.Mean)
-	z := make([]float64, dim*dim)
-	unpack(z, dim, d.forecasts, i)
-	return mat.NewSymDense(dim, z)
+	return d.forecasts.At(d.starts[i/d.block])
 }
 
 // Autocorrelation returns that of a column of the residuals, at lags 1 to lags.

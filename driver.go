@@ -5,7 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/newton"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // Driver is the drift ψ(t, x, y, z, θ) of a model. Its methods are called from
@@ -63,6 +65,29 @@ func specOf(d Driver) (spec Spec, err error) {
 	return spec.clone(), nil
 }
 
+// formOf returns all that the engine can know of a driver.
+func formOf(d Driver) (model.Form, error) {
+	spec, err := specOf(d)
+	if err != nil {
+		return model.Form{}, err
+	}
+	if known, ok := d.(model.Former); ok {
+		return known.Form(), nil
+	}
+	return plainForm(d, spec, false), nil
+}
+
+func plainForm(d Driver, spec Spec, homogeneous bool) model.Form {
+	return model.Plain(model.Spec(spec), d, func(s *model.State) *State { return (*State)(s) }, homogeneous)
+}
+
+// trustedForm is for a driver whose Jacobian and Linear need no check.
+func trustedForm(d Driver, homogeneous bool) model.Form {
+	form := plainForm(d, d.Spec(), homogeneous)
+	form.Trusted = true
+	return form
+}
+
 func (s Spec) clone() Spec {
 	s.Params = slices.Clone(s.Params)
 	return s
@@ -94,13 +119,41 @@ type funcDriver struct {
 
 func (f *funcDriver) Spec() Spec { return f.spec.clone() }
 
+func (f *funcDriver) Form() model.Form {
+	form := plainForm(f, f.Spec(), false)
+	form.Trusted = !f.spec.Linear
+	form.Within = func(box newton.Box) model.Form { return (&funcDriver{f.spec, f.psi, box}).Form() }
+	return form
+}
+
 func (f *funcDriver) Drift(dst []float64, s *State, theta []float64) { f.psi(dst, s, theta) }
 
 func (f *funcDriver) Jacobian(dst *mat.Dense, s *State, theta []float64) {
 	psi := func(dst, at []float64) { f.psi(dst, s, at) }
 	if f.spec.Linear {
-		affineJacobian(dst, psi, theta)
+		numeric.AffineJacobian(dst, psi, theta)
 		return
 	}
-	differentiate(dst, psi, theta, f.box)
+	numeric.Differentiate(dst, psi, theta, f.box)
+}
+
+// CheckJacobian compares the Jacobian of d with numerical derivatives of its
+// Drift, at one state and one θ. The error names the first entry that differs in
+// its leading four digits; its Column is the coordinate of ψ.
+//
+// A fit makes a coarser check of its own on a few rows of the data.
+func CheckJacobian(d Driver, s *State, theta []float64) error {
+	form, err := formOf(d)
+	if err != nil {
+		return err
+	}
+	switch spec := form.Spec; {
+	case s == nil || len(s.Y) != spec.DimY || len(s.X) != spec.DimX:
+		return fail(ErrShape, "the State needs %d values in Y and %d in X", spec.DimY, spec.DimX)
+	case !spec.IgnoresZ && (s.Z == nil || s.Z.SymmetricDim() != spec.DimY):
+		return fail(ErrShape, "the State needs a %d×%[1]d Z", spec.DimY)
+	case len(theta) != len(spec.Params):
+		return fail(ErrShape, "theta has %d values for the parameters %v", len(theta), spec.Params)
+	}
+	return public(form.CheckJacobian((*model.State)(s), theta))
 }

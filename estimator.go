@@ -1,6 +1,16 @@
 package drift
 
-import "context"
+import (
+	"cmp"
+	"context"
+
+	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/fit"
+	"github.com/ergodrift/drift/internal/method"
+	"github.com/ergodrift/drift/internal/model"
+	"github.com/ergodrift/drift/internal/pass"
+	"github.com/ergodrift/drift/internal/record"
+)
 
 // Settings tunes a fit. A zero field means its default.
 type Settings struct {
@@ -26,38 +36,58 @@ type Settings struct {
 // is changed or kept. Long series are read on all cores, and the result does not
 // depend on how many there are. An error is an [*Error].
 func Estimate(ctx context.Context, d Driver, data Data, s *Settings) (*Result, error) {
-	f, err := newFit(ctx, d, data, s) // check the input, and settle the defaults
+	p, err := newProblem(ctx, d, data, s)
 	if err != nil {
 		return nil, err
 	}
-	res, err := f.estimate(ctx)
-	return res, f.record.explain(err)
+	outcome, err := p.method.Conclude(ctx, p.fit) // sum, solve, and look for warnings
+	if err != nil {
+		return nil, p.explain(err)
+	}
+	return newResult(s.orDefault().Method, outcome), nil
 }
 
-// estimate runs the stages. Each pass over the data turns volatilities into
-// weights, and sums the terms of the likelihood.
-func (f *fit) estimate(ctx context.Context) (*Result, error) {
-	if err := f.checkDriver(f.start); err != nil {
-		return nil, err
+// problem is checked input, with every default settled.
+type problem struct {
+	method method.Method
+	record *record.Record
+	plan   *pass.Plan
+	fit    *fit.Fit
+}
+
+// newProblem runs the stages that come before the first pass over the data.
+func newProblem(ctx context.Context, d Driver, data Data, s *Settings) (p problem, err error) {
+	if err := fault.Interrupted(ctx); err != nil {
+		return p, public(err)
 	}
-	if err := f.reduce(ctx); err != nil { // the one pass of a linear driver
-		return nil, err
+	var m *model.Model
+	if m, p.method, err = s.orDefault().open(d); err != nil {
+		return p, err
 	}
-	theta, err := f.solve(ctx) // the maximiser of H_n, or the root of G
-	if err != nil {
-		return nil, err
+	if p.record, err = record.New(record.Data(data), 0); err != nil {
+		return p, public(err)
 	}
-	at, err := f.evaluate(ctx, theta, everything)
-	if err != nil {
-		return nil, err
+	if m, err = m.On(p.record); err != nil { // sample the rows
+		return p, p.explain(err)
 	}
-	res, err := f.result(ctx, at) // Γ̂ and the covariances
-	if err != nil {
-		return nil, err
+	if p.plan, err = p.method.Settle(ctx, m, p.record); err != nil { // choose the defaults
+		return p, p.explain(err)
 	}
-	if err := f.checkDriver(theta); err != nil {
-		return nil, err
+	p.fit, err = fit.New(p.plan, p.record)
+	return p, p.explain(err)
+}
+
+func (p *problem) explain(err error) error { return public(p.record.Explain(err)) }
+
+func (s *Settings) orDefault() *Settings { return cmp.Or(s, &Settings{}) }
+
+// open checks the settings against a driver.
+func (s *Settings) open(d Driver) (*model.Model, method.Method, error) {
+	form, err := formOf(d)
+	sizes := method.Settings{BlockSize: s.BlockSize, Memory: s.Memory}
+	if err := cmp.Or(err, sizes.Check(), s.Method.check()); err != nil {
+		return nil, nil, public(err)
 	}
-	res.Warnings = f.warnings(res, at)
-	return res, nil
+	m, err := model.New(form, s.Start, s.Lower, s.Upper)
+	return m, methods[s.Method].engine(sizes), public(err)
 }

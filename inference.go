@@ -7,7 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/ergodrift/drift/internal/fit"
 	"github.com/ergodrift/drift/internal/newton"
+	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/record"
 )
 
 // ConfInt returns the interval for parameter i at a level such as 0.95, from
@@ -49,9 +52,9 @@ func (r *Result) Delta(f func(theta []float64) float64, level float64) (in Inter
 	}
 	defer catch(&err, ErrArgument, "the function given to Delta")
 	estimate, gradient := f(slices.Clone(r.Theta)), mat.NewDense(1, len(r.Theta), nil)
-	differentiate(gradient, func(dst, theta []float64) { dst[0] = f(theta) }, r.Theta, newton.Box{})
+	numeric.Differentiate(gradient, func(dst, theta []float64) { dst[0] = f(theta) }, r.Theta, newton.Box{})
 	variance := mat.Inner(gradient.RowView(0), r.RobustCov, gradient.RowView(0))
-	if !finite(estimate, variance) {
+	if !numeric.AllFinite([]float64{estimate, variance}) {
 		return in, fail(ErrNotFinite, "the function given to Delta, or its gradient, is not finite at θ = %.6g", r.Theta)
 	}
 	return newInterval(estimate, math.Sqrt(max(variance, 0)), level), nil
@@ -74,24 +77,24 @@ func (r *Result) Wald(restrictions mat.Matrix, q []float64) (Test, error) {
 	if err := r.check(); err != nil {
 		return Test{}, err
 	}
-	v, err := view(restrictions, "R")
+	v, err := record.View(restrictions, "R")
 	if err != nil {
-		return Test{}, err
+		return Test{}, public(err)
 	}
 	p := len(r.Theta)
-	if v.rows == 0 || v.rows > p || v.cols != p || q != nil && len(q) != v.rows {
-		return Test{}, fail(ErrShape, "R is %d×%d and q has %d values; R needs %d columns, and 1 to %[4]d rows with a value of q for each", v.rows, v.cols, len(q), p)
+	if v.Rows == 0 || v.Rows > p || v.Cols != p || q != nil && len(q) != v.Rows {
+		return Test{}, fail(ErrShape, "R is %d×%d and q has %d values; R needs %d columns, and 1 to %[4]d rows with a value of q for each", v.Rows, v.Cols, len(q), p)
 	}
-	gap := mat.NewVecDense(v.rows, nil)
+	gap := mat.NewVecDense(v.Rows, nil)
 	gap.MulVec(restrictions, mat.NewVecDense(p, r.Theta))
 	var cov mat.Dense
 	cov.Product(restrictions, r.RobustCov, restrictions.T())
-	rows, scale := make([]int, v.rows), make([]float64, v.rows)
+	rows, scale := make([]int, v.Rows), make([]float64, v.Rows)
 	for i := range rows {
 		if q != nil {
 			gap.SetVec(i, gap.AtVec(i)-q[i])
 		}
-		if !finite(gap.AtVec(i), cov.At(i, i)) {
+		if !numeric.Finite(gap.AtVec(i)) || !numeric.Finite(cov.At(i, i)) {
 			return Test{}, fail(ErrNotFinite, "the restriction holds NaN or ±Inf").atRow(i)
 		}
 		if rows[i], scale[i] = i, math.Sqrt(cov.At(i, i)); !(scale[i] > 0) {
@@ -99,12 +102,12 @@ func (r *Result) Wald(restrictions mat.Matrix, q []float64) (Test, error) {
 		}
 		gap.SetVec(i, gap.AtVec(i)/scale[i])
 	}
-	unit := mat.NewSymDense(v.rows, nil)
-	symmetrize(unit, equilibrated(&cov, rows, scale))
+	unit := mat.NewSymDense(v.Rows, nil)
+	numeric.Symmetrize(unit, numeric.Equilibrated(&cov, rows, scale))
 	var chol mat.Cholesky
 	var solved mat.VecDense
-	if !chol.Factorize(unit) || chol.Cond() > 10*maxInflation || chol.SolveVecTo(&solved, gap) != nil {
+	if !chol.Factorize(unit) || chol.Cond() > 10*fit.MaxInflation || chol.SolveVecTo(&solved, gap) != nil {
 		return Test{}, fail(ErrArgument, "a restriction follows from the others")
 	}
-	return chiSquared(min(max(mat.Dot(gap, &solved), 0), math.MaxFloat64), v.rows), nil
+	return chiSquared(min(max(mat.Dot(gap, &solved), 0), math.MaxFloat64), v.Rows), nil
 }

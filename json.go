@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/review"
 )
 
 // resultVersion numbers the JSON form of a Result. Every later release reads
@@ -39,6 +42,7 @@ type storedWarning struct {
 	Param   string      `json:"param,omitempty"`
 	Size    float64     `json:"size"`
 	Message string      `json:"message"`
+	Rows    []int       `json:"rows,omitempty"`
 }
 
 // MarshalJSON writes every field under its name in lower camel case, beside
@@ -52,7 +56,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	for _, err := range r.Warnings {
 		w := &Warning{Message: fmt.Sprint(err)} // for an error that the caller has added
 		errors.As(err, &w)
-		s.Warnings = append(s.Warnings, storedWarning{w.Kind, w.Param, w.Size, w.Message})
+		s.Warnings = append(s.Warnings, storedWarning{w.Kind, w.Param, w.Size, w.Message, w.Rows()})
 	}
 	return json.Marshal(s)
 }
@@ -79,7 +83,7 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	for _, w := range s.Warnings {
-		read.Warnings = append(read.Warnings, &Warning{Kind: w.Kind, Param: w.Param, Size: w.Size, Message: w.Message})
+		read.Warnings = append(read.Warnings, newWarning(review.Warning{Kind: string(w.Kind), Param: w.Param, Size: w.Size, Message: w.Message, Rows: w.Rows}))
 	}
 	*r = read
 	return nil
@@ -98,6 +102,6 @@ func fromRows(rows [][]float64) *mat.SymDense {
 		return nil
 	}
 	m := mat.NewSymDense(len(rows), nil)
-	symmetrize(m, mat.NewDense(len(rows), len(rows), slices.Concat(rows...)))
+	numeric.Symmetrize(m, mat.NewDense(len(rows), len(rows), slices.Concat(rows...)))
 	return m
 }

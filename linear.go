@@ -7,7 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/newton"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // LinearCombination returns the driver ψ = Σ θ_j·basis_j(s). There is a basis
@@ -33,6 +35,8 @@ type combination struct {
 
 func (c *combination) Spec() Spec { return c.spec.clone() }
 
+func (c *combination) Form() model.Form { return trustedForm(c, true) }
+
 func (c *combination) Drift(dst []float64, s *State, theta []float64) {
 	if len(dst) == 1 { // dst can serve as the scratch space
 		var sum float64
@@ -45,13 +49,13 @@ func (c *combination) Drift(dst []float64, s *State, theta []float64) {
 		return
 	}
 	clear(dst)
-	term := borrow(len(dst))
+	term := numeric.Borrow(len(dst))
 	for j, f := range c.basis {
 		f(*term, s)
 		floats.AddScaled(dst, theta[j], *term)
 		clear(*term)
 	}
-	scratchPool.Put(term)
+	numeric.Release(term)
 }
 
 func (c *combination) Jacobian(dst *mat.Dense, s *State, _ []float64) {
@@ -62,13 +66,13 @@ func (c *combination) Jacobian(dst *mat.Dense, s *State, _ []float64) {
 		}
 		return
 	}
-	term := borrow(c.spec.DimY)
+	term := numeric.Borrow(c.spec.DimY)
 	for j, f := range c.basis {
 		f(*term, s)
 		dst.SetCol(j, *term)
 		clear(*term)
 	}
-	scratchPool.Put(term)
+	numeric.Release(term)
 }
 
 // Transform gives the coefficients β of a linear driver as a function of other
@@ -86,19 +90,12 @@ type Transform struct {
 	Inverse func(theta, beta []float64)
 }
 
-func (t *Transform) jacobian(dst *mat.Dense, theta []float64, box newton.Box) {
-	if t.Jacobian == nil {
-		differentiate(dst, t.Forward, theta, box)
-		return
-	}
-	t.Jacobian(dst, theta)
-}
-
 // Reparameterize returns a driver that is linear in disguise: linear, with its
 // coefficients given by t. It is fitted in one pass over the data, and an
 // [Accumulator] takes it. The Spec of linear must declare Linear.
 func Reparameterize(linear Driver, t Transform) Driver {
-	spec, err := specOf(linear)
+	basis, err := formOf(linear)
+	spec := Spec(basis.Spec)
 	switch {
 	case err != nil:
 		return invalid("Reparameterize was given a driver that is refused: " + err.Error())
@@ -108,7 +105,7 @@ func Reparameterize(linear Driver, t Transform) Driver {
 		return invalid("Reparameterize needs Transform.Forward")
 	}
 	t.Params = slices.Clone(t.Params)
-	r := &reparameterized{linear: linear, transform: t, spec: spec, size: len(spec.Params)}
+	r := &reparameterized{linear: linear, basis: basis, transform: t, spec: spec}
 	r.spec.Params, r.spec.Linear = t.Params, false
 	return r
 }
@@ -117,23 +114,29 @@ type reparameterized struct {
 	linear    Driver
 	transform Transform
 	spec      Spec
-	size      int // the length of β
+	basis     model.Form // of linear
 }
 
 func (r *reparameterized) Spec() Spec { return r.spec.clone() }
 
+func (r *reparameterized) Form() model.Form {
+	form, outer := r.basis, plainForm(r, r.Spec(), false)
+	form.Spec, form.Psi, form.Transform, form.Within = outer.Spec, outer.Psi, (*model.Transform)(&r.transform), nil
+	return form
+}
+
 func (r *reparameterized) Drift(dst []float64, s *State, theta []float64) {
-	beta := borrow(r.size)
+	beta := numeric.Borrow(r.basis.Size)
 	r.transform.Forward(*beta, theta)
 	r.linear.Drift(dst, s, *beta)
-	scratchPool.Put(beta)
+	numeric.Release(beta)
 }
 
 func (r *reparameterized) Jacobian(dst *mat.Dense, s *State, theta []float64) {
-	beta := make([]float64, r.size)
+	beta := make([]float64, r.basis.Size)
 	r.transform.Forward(beta, theta)
-	basis, chain := mat.NewDense(r.spec.DimY, r.size, nil), mat.NewDense(r.size, len(theta), nil)
+	basis, chain := mat.NewDense(r.spec.DimY, r.basis.Size, nil), mat.NewDense(r.basis.Size, len(theta), nil)
 	r.linear.Jacobian(basis, s, beta)
-	r.transform.jacobian(chain, theta, newton.Box{})
+	(*model.Transform)(&r.transform).Chain(chain, theta, newton.Box{})
 	dst.Mul(basis, chain)
 }

@@ -3,6 +3,8 @@ package drift
 import (
 	"fmt"
 	"strings"
+
+	"github.com/ergodrift/drift/internal/method"
 )
 
 // Method selects an estimator.
@@ -18,19 +20,27 @@ const (
 	Corrected
 )
 
+// methods holds the name and the engine of each Method.
+var methods = [...]struct {
+	name   string
+	engine func(method.Settings) method.Method
+}{
+	Blockwise: {"Blockwise", func(s method.Settings) method.Method { return method.Blockwise(s) }},
+	Corrected: {"Corrected", func(s method.Settings) method.Method { return method.Corrected(s) }},
+}
+
+const methodNames = "Blockwise or Corrected"
+
 func (m Method) String() string {
-	switch m {
-	case Blockwise:
-		return "Blockwise"
-	case Corrected:
-		return "Corrected"
+	if m.check() != nil {
+		return fmt.Sprintf("Method(%d)", int(m))
 	}
-	return fmt.Sprintf("Method(%d)", int(m))
+	return methods[m].name
 }
 
 func (m Method) check() error {
-	if m != Blockwise && m != Corrected {
-		return fail(ErrArgument, "%v is neither Blockwise nor Corrected", m)
+	if m < 0 || int(m) >= len(methods) {
+		return fail(ErrArgument, "Method(%d) is not %s", int(m), methodNames)
 	}
 	return nil
 }
@@ -40,11 +50,11 @@ func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), m.che
 
 // UnmarshalText reads the name of a method, in any letter case.
 func (m *Method) UnmarshalText(text []byte) error {
-	for _, known := range []Method{Blockwise, Corrected} {
+	for known := range Method(len(methods)) {
 		if strings.EqualFold(string(text), known.String()) {
 			*m = known
 			return nil
 		}
 	}
-	return fail(ErrArgument, "method %q is neither Blockwise nor Corrected", text)
+	return fail(ErrArgument, "method %q is not %s", text, methodNames)
 }

@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/model"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // RootZ returns the driver ψ = θ√z of section 4.1 of the paper. Its parameter
@@ -28,7 +31,7 @@ func rootOf(variance float64) float64 {
 // the paper, where μ is known, x ≥ 0 is the one covariate, and L is the lower
 // Cholesky factor of z. The parameters are "theta1" and "theta2".
 func Heston(mu float64) Driver {
-	if !finite(mu) {
+	if !numeric.Finite(mu) {
 		return invalid(fmt.Sprintf("Heston was given mu = %g", mu))
 	}
 	return heston{mu}
@@ -39,6 +42,8 @@ type heston struct{ mu float64 }
 func (heston) Spec() Spec {
 	return Spec{DimX: 1, DimY: 2, Params: []string{"theta1", "theta2"}, Linear: true}
 }
+
+func (h heston) Form() model.Form { return trustedForm(h, false) }
 
 // loadings returns the entries of √x·L.
 func (heston) loadings(s *State) (l00, l10, l11 float64) {
@@ -87,6 +92,8 @@ type performance struct{}
 func (performance) Spec() Spec {
 	return Spec{DimX: 1, DimY: 1, Params: []string{"lambda", "delta/(1-delta)"}, Linear: true}
 }
+
+func (p performance) Form() model.Form { return trustedForm(p, false) }
 
 func (performance) Drift(dst []float64, s *State, beta []float64) {
 	exposure := rootZ(s) + s.X[0]

@@ -1,6 +1,13 @@
 package drift
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/method"
+)
 
 // Result is a fit. It prints as a table, and marshals to JSON and back. A fixed
 // parameter has zero errors, and those of the others are for its value known.
@@ -28,6 +35,29 @@ type Result struct {
 	// and the first steps, which only give weights to later ones.
 	UnusedSteps int
 	Span        float64 // T, the time that the used blocks cover
+}
+
+func newResult(by Method, o *method.Outcome) *Result {
+	s, notes := o.Solution, o.Solution.Notes
+	r := &Result{
+		Params: slices.Clone(o.Params), Theta: slices.Clone(s.At.Theta), LogLik: s.At.LogLik,
+		Gamma: s.Gamma, Cov: s.Cov, RobustCov: s.RobustCov, StdErr: rootDiagonal(s.Cov), RobustStdErr: rootDiagonal(s.RobustCov),
+		Method: by, Rows: o.Rows, BlockSize: o.Rules.Block, Memory: o.Rules.Memory,
+		Used: notes.Used, Skipped: notes.Skipped, Span: notes.Span,
+		UnusedSteps: o.Rows - 1 - (notes.Used+notes.Skipped)*o.Rules.Block,
+	}
+	for _, w := range o.Warnings {
+		r.Warnings = append(r.Warnings, newWarning(w))
+	}
+	return r
+}
+
+func rootDiagonal(m *mat.SymDense) []float64 {
+	roots := make([]float64, m.SymmetricDim())
+	for j := range roots {
+		roots[j] = math.Sqrt(m.At(j, j))
+	}
+	return roots
 }
 
 // check reports whether the fields of r, which a caller may have set, agree.

@@ -2,10 +2,10 @@ package drift
 
 import (
 	"fmt"
-	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/model"
 )
 
 // MeanReversion returns the driver ψ = κ(μ − y), with the parameters "kappa"
@@ -61,32 +61,7 @@ func (r *reversion) Jacobian(dst *mat.Dense, s *State, theta []float64) {
 	}
 }
 
-// about returns the coefficients β = (K, a) of ψ = K(origin − y) + a, so that
-// a = K(μ − origin). An origin among the data keeps the digits of small moves
-// on a high level.
-func (r *reversion) about(origin []float64) *Transform {
-	d, at := r.dim, &State{Y: origin}
-	return &Transform{
-		Forward: func(beta, theta []float64) {
-			copy(beta, theta[:d*d])
-			r.Drift(beta[d*d:], at, theta)
-		},
-		Jacobian: func(dst *mat.Dense, theta []float64) {
-			for k := range d * d {
-				dst.Set(k, k, 1)
-			}
-			r.Jacobian(dst.Slice(d*d, d*d+d, 0, d*d+d).(*mat.Dense), at, theta)
-		},
-		Inverse: func(theta, beta []float64) {
-			copy(theta, beta)
-			mu := mat.NewVecDense(d, theta[d*d:])
-			// Coordinates of unlike scales give K a large condition number, and
-			// no loss of accuracy.
-			var lu mat.LU
-			if lu.Factorize(mat.NewDense(d, d, beta[:d*d])); lu.SolveVecTo(mu, false, mu) != nil && lu.Det() == 0 {
-				mu.SetVec(0, math.NaN())
-			}
-			floats.Add(theta[d*d:], origin)
-		},
-	}
+func (r *reversion) Form() model.Form {
+	plain := plainForm(r, r.Spec(), false)
+	return model.Reversion(plain.Spec, plain.Psi, make([]float64, r.dim))
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // String returns the table of estimates, the counts and the warnings.
@@ -14,14 +16,16 @@ func (r *Result) String() string {
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "%v fit of %d rows", r.Method, r.Rows)
-	if r.Method == Blockwise || r.BlockSize > 1 {
+	unit := "steps"
+	if r.Memory == 0 || r.BlockSize > 1 {
+		unit = "blocks"
 		fmt.Fprintf(&b, ", block size %d", r.BlockSize)
 	}
-	if r.Method == Corrected {
+	if r.Memory > 0 {
 		fmt.Fprintf(&b, ", memory %d", r.Memory)
 	}
 	fmt.Fprintf(&b, "\n%d %s used, %d skipped; %d steps unused; time span %.6g; H_n = %.4f\n\n",
-		r.Used, termName(r.Method, r.BlockSize), r.Skipped, r.UnusedSteps, r.Span, r.LogLik)
+		r.Used, unit, r.Skipped, r.UnusedSteps, r.Span, r.LogLik)
 
 	rows := [][]string{{"", "estimate", "std err", "robust err", "z", "p", "[95%", "interval]"}}
 	for i, name := range r.Params {
@@ -34,6 +38,17 @@ func (r *Result) String() string {
 	return strings.TrimSuffix(b.String(), "\n")
 }
 
+// Format prints a Result as its table, whether or not it is behind a pointer.
+// The verb %#v gives its fields.
+func (r Result) Format(f fmt.State, verb rune) {
+	type fields Result
+	if verb == 'v' && f.Flag('#') {
+		fmt.Fprint(f, strings.Replace(fmt.Sprintf("%#v", fields(r)), "fields", "Result", 1))
+		return
+	}
+	fmt.Fprintf(f, fmt.FormatString(f, verb), r.String())
+}
+
 // row returns the cells of parameter i, with enough digits to resolve its error.
 func (r *Result) row(i int) string {
 	theta, robust := r.Theta[i], r.RobustStdErr[i]
@@ -41,7 +56,7 @@ func (r *Result) row(i int) string {
 		return fmt.Sprintf("%.8g fixed", theta)
 	}
 	digits, test := 5, "- -"
-	if z := theta / robust; finite(z) {
+	if z := theta / robust; numeric.Finite(z) {
 		digits = min(max(digits, 3+int(math.Log10(max(math.Abs(z), 1)))), 16)
 		if test = fmt.Sprintf("%.2f %.4f", z, math.Erfc(math.Abs(z)/math.Sqrt2)); math.Abs(z) >= 1e5 {
 			test = fmt.Sprintf("%.2g 0.0000", z)

@@ -1,12 +1,26 @@
 package drift
 
+import "github.com/ergodrift/drift/internal/review"
+
 // Warning is a reason not to trust a [Result].
 type Warning struct {
 	Kind    WarningKind
 	Param   string  // the parameter that it is about, if there is one
 	Size    float64 // how large the effect is; each kind gives the unit
 	Message string  // what was found, and what would help
+
+	rows     [2]int // an array keeps a Warning comparable
+	rowCount int
 }
+
+func newWarning(w review.Warning) *Warning {
+	public := &Warning{Kind: WarningKind(w.Kind), Param: w.Param, Size: w.Size, Message: w.Message}
+	public.rowCount = copy(public.rows[:], w.Rows)
+	return public
+}
+
+// Rows returns the rows of the data that the message names, if any.
+func (w *Warning) Rows() []int { return append([]int(nil), w.rows[:w.rowCount]...) }
 
 func (w *Warning) Error() string { return w.Message }
 

@@ -196,3 +196,9 @@ func AddGrouped(dst, a, b []float64, first, run int) {
 		dst[whole] += Dot(a[done:], b[done:])
 	}
 }
+
+// BatchLength returns how many of so many steps to hold at once: few enough for
+// the columns to stay in the cache, and to cost a short fit little to allocate.
+func BatchLength(columns, steps int) int {
+	return min(max((1<<17)/columns, 64), max(steps/16&^15, 128), 512, steps)
+}

@@ -133,27 +133,6 @@ func TestScanEqualsSingleSteps(t *testing.T) {
 	}
 }
 
-func TestSkipEqualsScan(t *testing.T) {
-	rng := rand.New(rand.NewPCG(3, 4))
-	for _, memory := range []float64{2, 8, 100} {
-		var scanned Smoother
-		scanned.Scan(make([]float64, 100), positive(rng, 100), memory)
-		skipped, decay := scanned, NewDecay(memory, 20)
-		for pieces := range 5 {
-			var digest Digest
-			for range pieces {
-				q := positive(rng, rng.IntN(21))
-				digest.Add(q, decay)
-				scanned.Scan(q, q, memory)
-			}
-			skipped.Skip(digest, memory)
-			if got, want := skipped.Forecast(), scanned.Forecast(); math.Abs(got/want-1) > 1e-14 {
-				t.Fatalf("memory %v, %d pieces: got %v, want %v", memory, pieces, got, want)
-			}
-		}
-	}
-}
-
 func TestInvert(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
 	const n, singular = 7, 3

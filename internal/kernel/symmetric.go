@@ -100,3 +100,13 @@ func (v *Inverter) sweep(a [][]float64, k, d, n int) {
 		}
 	}
 }
+
+// Unpack writes symmetric matrix k of the columns into dst, row by row.
+func Unpack(dst []float64, dim int, columns [][]float64, k int) {
+	e := 0
+	for i := range dim {
+		for j := 0; j <= i; j, e = j+1, e+1 {
+			dst[i*dim+j], dst[j*dim+i] = columns[e][k], columns[e][k]
+		}
+	}
+}

@@ -1,0 +1,183 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/pass"
+)
+
+// MaxInflation is the variance inflation beyond which rounding, and not the
+// data, would tell a parameter from the others.
+const MaxInflation = 1e12
+
+// errorsAt returns the solution at a point.
+func (f *Fit) errorsAt(ctx context.Context, at *Point) (*Solution, error) {
+	p := len(at.Theta)
+	s := &Solution{At: at, Notes: &at.sums.Notes, Gamma: mat.NewSymDense(p, nil), Cov: mat.NewSymDense(p, nil), RobustCov: mat.NewSymDense(p, nil)}
+	numeric.Symmetrize(s.Gamma, at.Euler.Information)
+	s.Gamma.ScaleSym(1/s.Notes.Span, s.Gamma)
+	if free := f.Model.Box.Free(); len(free) > 0 {
+		cov, inflation, err := f.invertInformation(at)
+		if err != nil {
+			return nil, err
+		}
+		s.Inflation = inflation
+		robust, err := f.sandwich(ctx, at, cov, inflation)
+		if err != nil {
+			return nil, err
+		}
+		for a, i := range free {
+			for b, j := range free[:a+1] {
+				s.Cov.SetSym(i, j, cov.At(a, b))
+				s.RobustCov.SetSym(i, j, robust.At(a, b))
+			}
+		}
+	}
+	for _, m := range []*mat.SymDense{s.Gamma, s.Cov, s.RobustCov} {
+		if !numeric.AllFinite(m.RawSymmetric().Data) {
+			return nil, fault.Overflow()
+		}
+	}
+	return s, nil
+}
+
+// invertInformation returns (Γ̂·T)⁻¹ over the free parameters, and for each the
+// factor by which the others inflate its variance.
+func (f *Fit) invertInformation(at *Point) (cov *mat.SymDense, inflation []float64, err error) {
+	free := f.Model.Box.Free()
+	scale := at.scales(free)
+	if k := slices.Index(scale, 0); k >= 0 {
+		return nil, nil, fault.New(fault.ErrUnidentified, "ψ does not depend on it at θ = %.6g; fix it with equal bounds, or try another Start", at.Theta).AtParam(f.Model.Params()[free[k]])
+	}
+	unit := mat.NewSymDense(len(free), nil)
+	numeric.Symmetrize(unit, numeric.Equilibrated(at.Euler.Information, free, scale))
+	// A singular matrix gets a ridge, only to find the parameters to name.
+	var chol mat.Cholesky
+	for ridge := 1e-15; !chol.Factorize(unit); ridge *= 4 {
+		if ridge > 1 {
+			return nil, nil, fault.Overflow()
+		}
+		for a := range free {
+			unit.SetSym(a, a, unit.At(a, a)+ridge)
+		}
+		err = fault.ErrUnidentified
+	}
+	cov, inflation = &mat.SymDense{}, make([]float64, len(free))
+	_ = chol.InverseTo(cov) // its warning of ill condition is judged below
+	for a := range free {
+		inflation[a] = cov.At(a, a)
+	}
+	if err != nil || !(floats.Max(inflation) <= MaxInflation) {
+		return nil, nil, f.confounded(free, inflation)
+	}
+	for a := range free {
+		for b := range a + 1 {
+			cov.SetSym(a, b, cov.At(a, b)/scale[a]/scale[b])
+		}
+	}
+	return cov, inflation, nil
+}
+
+// scales returns the root of each parameter's information. Through a Transform
+// it is taken without cancellation, so that a total loss of digits shows.
+func (p *Point) scales(free []int) []float64 {
+	scale, width := make([]float64, len(free)), len(p.shift)+1
+	for k, j := range free {
+		if p.chain == nil {
+			scale[k] = math.Sqrt(p.sums.Euler[j*width+j])
+			continue
+		}
+		for a := range p.shift {
+			scale[k] += math.Abs(p.chain.At(a, j)) * math.Sqrt(p.sums.Euler[a*width+a])
+		}
+	}
+	return scale
+}
+
+func (f *Fit) confounded(free []int, inflation []float64) error {
+	var names []string
+	for a, j := range free {
+		if !(inflation[a] < 1e-3*floats.Max(inflation)) {
+			names = append(names, strconv.Quote(f.Model.Params()[j]))
+		}
+	}
+	advice := "fix one with equal bounds, or centre Y and X if they move little about a high level"
+	switch {
+	case f.Model.Form.Origin != nil:
+		advice = "with no reversion in some direction there is no mean; fit a − b·y with LinearCombination, which needs none"
+	case !f.Model.Form.Linear:
+		advice = "try another Start, " + advice
+	}
+	worst := f.Model.Params()[free[floats.MaxIdx(inflation)]]
+	return fault.New(fault.ErrUnidentified, "the data do not determine %s; %s", strings.Join(names, ", "), advice).AtParam(worst)
+}
+
+// sandwich returns M⁻¹ (Σ s sᵀ) M⁻ᵀ over the free parameters, where s are the
+// scores of the runs. For the Euler system M⁻¹ is cov.
+func (f *Fit) sandwich(ctx context.Context, at *Point, cov *mat.SymDense, inflation []float64) (*mat.SymDense, error) {
+	free := f.Model.Box.Free()
+	bread := mat.DenseCopyOf(cov)
+	if f.Rules.Solves == pass.Trapezoid {
+		scale := at.scales(free)
+		if bread.Inverse(numeric.Equilibrated(at.Trapezoid.Slope, free, scale)) != nil {
+			return nil, fault.New(fault.ErrUnidentified, "the forecast of Z does not predict what ψ reads of it; fix a parameter, or use Blockwise").AtParam(f.Model.Params()[free[floats.MaxIdx(inflation)]])
+		}
+		bread.Apply(func(a, b int, v float64) float64 { return v / scale[a] / scale[b] }, bread)
+	}
+	scores, err := f.scores(ctx, at)
+	if err != nil {
+		return nil, err
+	}
+	toFree := mat.NewDense(len(free), f.Model.Form.Size, nil)
+	for k, j := range free {
+		if at.chain == nil {
+			toFree.Set(k, j, 1)
+		} else {
+			mat.Col(toFree.RawRowView(k), j, at.chain)
+		}
+	}
+	// Squaring each run's effect on θ̂ keeps the result semidefinite.
+	var toTheta, effects mat.Dense
+	toTheta.Mul(bread, toFree)
+	effects.Mul(&toTheta, scores)
+	var robust mat.SymDense
+	robust.SymOuterK(1, &effects)
+	return &robust, nil
+}
+
+// Scoring returns what a pass sums for the scores alone.
+func Scoring(r *pass.Rules) pass.Request {
+	return pass.Request{Trapezoid: r.Solves == pass.Trapezoid, Runs: pass.ScoreRuns, ScoresOnly: true}
+}
+
+// scores returns the score of each run at the point, a row for each coefficient.
+func (f *Fit) scores(ctx context.Context, at *Point) (*mat.Dense, error) {
+	runs, shift := &at.sums.Runs, at.shift
+	if runs.Kind == pass.NoRuns {
+		second, err := f.source.Pass(ctx, shift, Scoring(f.Rules))
+		if err != nil {
+			return nil, err
+		}
+		runs, shift = &second.Runs, nil
+	}
+	scores := mat.NewDense(f.Model.Form.Size, runs.Count, nil)
+	for a := range f.Model.Form.Size {
+		s := scores.RawRowView(a)
+		copy(s, runs.Column(a, f.Model.Form.Size))
+		for b, step := range shift {
+			if step != 0 {
+				floats.AddScaled(s, -step, runs.Column(a, b))
+			}
+		}
+	}
+	return scores, nil
+}

@@ -1,0 +1,59 @@
+package fit
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ergodrift/drift/internal/kernel"
+	"github.com/ergodrift/drift/internal/pass"
+	"github.com/ergodrift/drift/internal/record"
+)
+
+// Trace holds a value for each used step, or one for each of its coordinates.
+type Trace struct {
+	Rows       []int     // where the step starts
+	Residuals  []float64 // L⁻¹(Δ − hψ̄)/√h, where LLᵀ = F
+	Volatility []float64 // the roots of the diagonal of F
+}
+
+// Trace follows the steps of a record at theta. The plan's steps are increments.
+func (f *Fit) Trace(ctx context.Context, r *record.Record, theta []float64) (*Trace, error) {
+	beta, _, err := f.Model.Coefficients(theta)
+	if err != nil {
+		return nil, err
+	}
+	dim, steps := f.Model.Dim(), f.Rules.Terms(r)*f.Rules.Block
+	t := &Trace{Rows: make([]int, 0, steps), Residuals: make([]float64, 0, steps*dim), Volatility: make([]float64, 0, steps*dim)}
+	factor := make([]float64, dim*dim)
+	notes, err := pass.Each(ctx, &pass.Plan{Model: f.Model, Rules: *f.Rules}, r, beta, func(b *pass.Batch) { t.follow(r, b, factor) })
+	if err != nil {
+		return nil, err
+	}
+	return t, f.CheckCounts(&notes)
+}
+
+// follow adds the live steps of a batch. factor is work space for L.
+func (t *Trace) follow(r *record.Record, b *pass.Batch, factor []float64) {
+	dim, width := len(b.Y), b.Steps/b.Terms
+	residual := b.Mean[len(b.Mean)-dim:]
+	for k := range b.Steps {
+		term, row := k/width, b.Row+k
+		if !b.Live[term] {
+			continue
+		}
+		t.Rows = append(t.Rows, row)
+		kernel.Unpack(factor, dim, b.Lagged, term)
+		done, root := len(t.Residuals), math.Sqrt(r.Duration(row, 1))
+		for i := range dim { // a row of L, and with it one of L⁻¹r
+			l := factor[i*dim : i*dim+i+1]
+			t.Volatility = append(t.Volatility, math.Sqrt(l[i]))
+			for j := range i {
+				l[j] = (l[j] - floats.Dot(l[:j], factor[j*dim:][:j])) / factor[j*dim+j]
+			}
+			l[i] = math.Sqrt(l[i] - floats.Dot(l[:i], l[:i]))
+			t.Residuals = append(t.Residuals, (residual[i].Values[k]*root-floats.Dot(l[:i], t.Residuals[done:]))/l[i])
+		}
+	}
+}

@@ -1,0 +1,134 @@
+package model
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/fault"
+)
+
+// rowEvaluator calls a driver state by state.
+type rowEvaluator[S any] struct {
+	spec        Spec
+	driver      Function[S]
+	homogeneous bool
+	sheet       *Sheet
+
+	state    State
+	view     *S
+	beta     []float64
+	values   []float64 // in the order of the sheet; zero between calls
+	jacobian *mat.Dense
+	at       int // the state at which the driver is being called
+}
+
+func newRowEvaluator[S any](spec Spec, d Function[S], view func(*State) *S, homogeneous bool, capacity int) Evaluator {
+	dim, size := spec.DimY, len(spec.Params)
+	e := &rowEvaluator[S]{
+		spec: spec, driver: d, homogeneous: homogeneous, sheet: NewSheet(dim, size, capacity),
+		state: newState(spec), beta: make([]float64, size), values: padded(dim * (size + 1)),
+	}
+	e.view, e.jacobian = view(&e.state), mat.NewDense(dim, size, e.values[:dim*size:dim*size])
+	return e
+}
+
+// padded keeps what two threads write off one cache line.
+func padded(n int) []float64 { return make([]float64, n+16)[8 : 8+n : 8+n] }
+
+func newState(spec Spec) State {
+	s := State{Y: padded(spec.DimY)}
+	if spec.DimX > 0 {
+		s.X = padded(spec.DimX)
+	}
+	if !spec.IgnoresZ {
+		s.Z = mat.NewSymDense(spec.DimY, padded(spec.DimY*spec.DimY))
+	}
+	return s
+}
+
+func (e *rowEvaluator[S]) Evaluate(in *States, beta []float64) (_ Table, err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			clear(e.values)
+			err = panicked(e.spec, p, &e.state).AtRow(e.at)
+		}
+	}()
+	copy(e.beta, beta)
+	e.sheet.Reset()
+	e.call(in, !e.homogeneous || slices.ContainsFunc(beta, func(v float64) bool { return v != 0 }))
+	return e.sheet.Table(in.N), nil
+}
+
+// call is written out, since a fit of a user's driver spends most of its time here.
+func (e *rowEvaluator[S]) call(in *States, withPsi bool) {
+	s, values, psi := &e.state, e.values, e.values[len(e.values)-e.spec.DimY:]
+	y, levels, plain := s.Y, in.Y[:len(s.Y)], s.X == nil && s.Z == nil && in.Skip == nil
+	columns, touched := e.sheet.columns[:len(values)], e.sheet.touched[:len(values)]
+	for k, t := range in.T[:in.N] {
+		switch e.at = k; {
+		case plain:
+			s.T = t
+			for j := range y {
+				y[j] = levels[j][k]
+			}
+		case in.Skip != nil && in.Skip[k]:
+			continue
+		default:
+			in.read(s, k)
+		}
+		if withPsi {
+			e.driver.Drift(psi, e.view, e.beta)
+		}
+		e.driver.Jacobian(e.jacobian, e.view, e.beta)
+		for i, v := range values {
+			if v != 0 {
+				if !touched[i] {
+					e.sheet.touch(i)
+				}
+				columns[i][k], values[i] = v, 0
+			}
+		}
+	}
+}
+
+// panicked describes what recover returned from a call of the driver.
+func panicked(spec Spec, value any, s *State) *fault.Error {
+	hint := ""
+	if _, crash := value.(runtime.Error); crash && spec.IgnoresZ {
+		hint = " (State.Z is nil, as its Spec says IgnoresZ)"
+	}
+	return fault.New(fault.ErrDriver, "the driver panicked: %v%s, where %s", value, hint, s.describe(true))
+}
+
+func (s *State) describe(withTime bool) string {
+	text := fmt.Sprintf("y = %.6g", s.Y)
+	if withTime {
+		text = fmt.Sprintf("t = %.6g, %s", s.T, text)
+	}
+	if s.X != nil {
+		text += fmt.Sprintf(", x = %.6g", s.X)
+	}
+	if s.Z != nil && len(s.Y) <= 4 {
+		text += fmt.Sprintf(", z = %.6g", s.Z.RawSymmetric().Data)
+	}
+	return text
+}
+
+// Blame describes value k of an entry, which is not finite or is too large.
+func (m *Model) Blame(in *States, e Entry, k int, beta []float64) *fault.Error {
+	s, method := newState(m.Form.Spec), "Drift"
+	if in.read(&s, k); e.Column < m.Form.Size {
+		method = "Jacobian"
+	}
+	err := fault.New(fault.ErrDriver, "%s gives %g where %s", method, e.Values[k], s.describe(in.T != nil)).AtColumn(e.Coordinate)
+	if e.Column < m.Form.Size && m.Form.Transform == nil {
+		err.Param = m.Params()[e.Column]
+	}
+	if !m.Form.Linear {
+		err.Detail += fmt.Sprintf(" and θ = %.6g; choose a Start and bounds within which it is defined", beta)
+	}
+	return err
+}

@@ -1,0 +1,153 @@
+package pass
+
+import (
+	"cmp"
+	"iter"
+	"sort"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/kernel"
+	"github.com/ergodrift/drift/internal/record"
+)
+
+// Forecast weighs each term by the inverse of a forecast F of Z, made at its
+// start from the past alone.
+type Forecast struct{}
+
+func (Forecast) chunkRows(dim int) int { return max((1<<16)/kernel.Pairs(dim), 1<<10) }
+
+func (Forecast) newWeigher(l *loader) weigher {
+	return &forecastWeigher{l: l, columns: make([][]float64, len(l.batch.Lagged)), squares: make([][]float64, len(l.batch.Y))}
+}
+
+type forecastWeigher struct {
+	l *loader
+	// The piece at hand: ΔΔᵀ/h until the forecast replaces it, and its diagonal.
+	columns, squares [][]float64
+}
+
+// pieces yields the first row and the states of each stretch of a chunk that lies
+// in one segment and fits the cache.
+func (w *forecastWeigher) pieces(ch *chunk) iter.Seq2[int, []stepState] {
+	return func(yield func(int, []stepState) bool) {
+		for _, s := range ch.spans {
+			for row := s.from; row < s.to; row += w.l.in.Capacity {
+				from, to := row-ch.from, min(row+w.l.in.Capacity, s.to)-ch.from
+				for e, column := range ch.forecast {
+					w.columns[e] = column[from:to]
+				}
+				for j := range w.squares {
+					w.squares[j] = w.columns[kernel.Pair(j, j)]
+				}
+				if !yield(row, ch.states[from:to]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (w *forecastWeigher) prepare(r *record.Record, ch *chunk) {
+	if rows := min(w.l.plan.ChunkRows(), r.Y.Rows); len(ch.states) < rows {
+		ch.forecast, ch.states = kernel.Columns(len(w.columns), rows), make([]stepState, rows)
+	}
+	for row, states := range w.pieces(ch) {
+		w.l.in.Products(w.columns, r, row, len(states))
+	}
+}
+
+func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error {
+	if ch.outlier = (Outlier{}); ch.restart || from.forecaster == nil {
+		from.forecaster = newForecaster(len(w.squares), w.l.rules.Memory)
+	}
+	f := from.forecaster
+	for row, states := range w.pieces(ch) {
+		cold := f.cold > 0
+		if err := f.classify(states, w.squares, ch.stillness); err != nil {
+			return err
+		}
+		if cold {
+			ch.outlier.inWarmUp(r.FirstRow+row, states, w.squares, ch.typical)
+		}
+		f.scan(w.columns, states)
+	}
+	return f.check()
+}
+
+// load holds the forecast at its value at the start of each term.
+func (w *forecastWeigher) load(r *record.Record, ch *chunk) error {
+	l, b := w.l, &w.l.batch
+	c, at := l.rules.Block, b.Row-ch.from
+	for e, forecast := range ch.forecast {
+		if b.Lagged[e] = forecast[at : at+b.Terms]; c > 1 {
+			b.Lagged[e] = l.blocks[e][:b.Terms]
+			for t := range b.Lagged[e] {
+				b.Lagged[e][t] = forecast[at+t*c]
+			}
+		}
+	}
+	return cmp.Or(w.loadCentred(b.own, r, c, b.Terms), w.loadCentred(b.halves, r, c/2, 2*b.Terms))
+}
+
+func (w *forecastWeigher) loadCentred(dst [][]float64, r *record.Record, c, count int) error {
+	if dst == nil {
+		return nil
+	}
+	row := w.l.batch.Row
+	err := w.l.in.Covariances(dst, r, row, c, count)
+	w.l.in.Centre(dst, r, row, c, count)
+	return err
+}
+
+// Forecasts gives F at any step of a record, without holding them all: it keeps
+// the forecaster's state before each chunk, and the chunks last asked for.
+type Forecasts struct {
+	mu      sync.Mutex
+	rec     *record.Record
+	worker  *worker
+	cursors []*Cursor
+	chunks  map[int][][]float64
+}
+
+// maxCached bounds the values that Forecasts keeps.
+const maxCached = 1 << 21
+
+// NewForecasts takes a plan with Forecast weights, and copies the record.
+func NewForecasts(p *Plan, r *record.Record) *Forecasts {
+	window := record.NewWindow(r.Y.Cols, 0)
+	window.Extend(r, 0, r.Y.Rows)
+	return &Forecasts{rec: &window, worker: newWorker(p, 1), cursors: []*Cursor{NewCursor(r.Y.Cols)}, chunks: map[int][][]float64{}}
+}
+
+// At returns the F of the term that starts at row.
+func (f *Forecasts) At(row int) *mat.SymDense {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for f.cursors[len(f.cursors)-1].Row <= row {
+		f.forecast(len(f.cursors) - 1)
+	}
+	k := sort.Search(len(f.cursors), func(k int) bool { return f.cursors[k].Row > row }) - 1
+	if f.chunks[k] == nil {
+		f.forecast(k)
+	}
+	z := mat.NewSymDense(f.rec.Y.Cols, nil)
+	kernel.Unpack(z.RawSymmetric().Data, f.rec.Y.Cols, f.chunks[k], row-f.cursors[k].Row)
+	return z
+}
+
+func (f *Forecasts) forecast(k int) {
+	w, from := f.worker, f.cursors[k].Clone()
+	ch := &w.chunk
+	if len(f.chunks)*len(ch.forecast)*len(ch.states) > maxCached {
+		clear(f.chunks)
+	}
+	ch.states = nil // the columns of the last chunk are kept
+	from.claim(ch, w.loader.plan, f.rec, true)
+	w.weigher.prepare(f.rec, ch)
+	_ = w.weigher.link(f.rec, ch, from) // a pass has read these rows without error
+	if f.chunks[k] = ch.forecast; k+1 == len(f.cursors) {
+		f.cursors = append(f.cursors, from)
+	}
+}

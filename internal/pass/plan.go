@@ -1,0 +1,79 @@
+// Package pass reads a record once: it turns volatilities into weights, and sums
+// the estimating equations.
+//
+// A pass cuts the rows into chunks, sums them on any core, and adds the sums in
+// order. A chunk is read in batches that fit the cache, with a column for each
+// quantity, so that one vector instruction serves several steps.
+package pass
+
+import (
+	"github.com/ergodrift/drift/internal/model"
+	"github.com/ergodrift/drift/internal/record"
+)
+
+// System names one of the two sets of equations that a pass sums; see Sums.
+type System int
+
+const (
+	Euler System = iota
+	Trapezoid
+)
+
+// Rules is all that a pass knows of a method. Every method sums terms over steps.
+// A step is Stride increments long, and a term is a block of steps with one weight.
+type Rules struct {
+	Block, Stride int // both in increments
+	// Lead is the number of blocks at the start of a segment that only give a
+	// weight to the next.
+	Lead      int
+	Weights   Weights
+	Memory    int // of the forecast, in steps
+	Solves    System
+	Jackknife bool // remove the curvature of ψ in z
+
+	// Unit is what users call the terms, and Shortfall tells them why there may be
+	// too few.
+	Unit, Shortfall string
+}
+
+// Weights is a source of the covariances whose inverses weigh the terms.
+type Weights interface {
+	chunkRows(dim int) int
+	newWeigher(l *loader) weigher
+}
+
+// weigher is one goroutine's part of Weights. Each chunk meets prepare, then link
+// in the order of the record, and then load for each of its batches.
+type weigher interface {
+	prepare(r *record.Record, ch *chunk)
+	link(r *record.Record, ch *chunk, from *Cursor) error
+	load(r *record.Record, ch *chunk) error
+}
+
+// Plan is a model with the rules by which it is summed. It never changes.
+type Plan struct {
+	Model *model.Model
+	Rules Rules
+}
+
+// width returns the number of steps in a term.
+func (r *Rules) width() int { return r.Block / r.Stride }
+
+// termsIn returns the number of terms in so many increments of one segment.
+func (r *Rules) termsIn(increments int) int { return max(increments/r.Block-r.Lead, 0) }
+
+// Terms returns the number of terms in a record, used or not.
+func (r *Rules) Terms(rec *record.Record) (terms int) {
+	for from := 0; from < rec.Y.Rows; {
+		end := rec.SegmentEnd(from)
+		terms += r.termsIn(end - 1 - from)
+		from = end
+	}
+	return terms
+}
+
+// ChunkRows returns the size of a unit of parallel work. It depends on nothing
+// but the plan, so that neither threads nor the cutting of a stream matter.
+func (p *Plan) ChunkRows() int {
+	return max(p.Rules.Weights.chunkRows(p.Model.Dim()), 4*p.Rules.Block) + 1
+}

@@ -1,0 +1,93 @@
+package pass
+
+import "gonum.org/v1/gonum/floats"
+
+// Sums is what a pass over the data gives. With J = ∂ψ/∂β at the start of a
+// step, and p coefficients, both systems are p×(p+1):
+//
+//	Euler     = Σ τ JᵀW [J | Δ/τ − ψ]    the information and the score of H_n
+//	Trapezoid = Σ τ JᵀW [J̄ | Δ/τ − ψ̄]    M and G
+type Sums struct {
+	Size             int
+	totals, lost     []float64 // both systems and squares; what rounding has lost of them
+	Euler, Trapezoid []float64
+	Runs             Runs
+	Notes            Notes
+}
+
+func NewSums(p *Plan, keep RunKind) *Sums {
+	size, dim := p.Model.Form.Size, p.Model.Dim()
+	n := size * (size + 1)
+	s := &Sums{Size: size, totals: make([]float64, 2*n+1), Runs: Runs{Kind: keep, size: size}}
+	s.Euler, s.Trapezoid = s.totals[:n], s.totals[n:2*n]
+	s.Notes.Bounce = make([]Bounce, dim)
+	return s
+}
+
+// Squares returns Σ rᵀWr/τ, which is −2H_n.
+func (s *Sums) Squares() *float64 { return &s.totals[len(s.totals)-1] }
+
+// reset empties the sums, and makes room for the runs of some terms.
+func (s *Sums) reset(firstTerm, terms, level int) {
+	clear(s.totals)
+	clear(s.lost)
+	s.Runs.reset(firstTerm, terms, level)
+	clear(s.Notes.Bounce)
+	s.Notes = Notes{Bounce: s.Notes.Bounce}
+}
+
+// Add takes in sums that follow so many terms and rows. Totals are compensated,
+// so that a long stream keeps its digits.
+func (s *Sums) Add(o *Sums, terms, rows int) {
+	if len(s.lost) == 0 {
+		s.lost = make([]float64, len(s.totals))
+	}
+	for k, v := range o.totals {
+		addCompensated(&s.totals[k], &s.lost[k], v)
+	}
+	s.Runs.add(&o.Runs, terms)
+	s.Notes.add(&o.Notes, rows)
+}
+
+func addCompensated(sum, lost *float64, v float64) {
+	v += *lost
+	next := *sum + v
+	part := next - *sum
+	*sum, *lost = next, (*sum-(next-part))+(v-part)
+}
+
+// Discard counts everything so far as skipped.
+func (s *Sums) Discard() {
+	skipped := s.Notes.Used + s.Notes.Skipped
+	s.reset(0, 0, s.Runs.level)
+	s.Notes.Skipped = skipped
+}
+
+// Set makes s a copy of o, which has the same size.
+func (s *Sums) Set(o *Sums) {
+	copy(s.totals, o.totals)
+	s.lost = append(s.lost[:0], o.lost...)
+	s.Runs.reset(0, 0, o.Runs.level)
+	s.Runs.add(&o.Runs, 0)
+	bounce := append(s.Notes.Bounce[:0], o.Notes.Bounce...)
+	s.Notes = o.Notes
+	s.Notes.Bounce = bounce
+}
+
+// Shear changes the basis: column a of J and J̄ gains factor times column b.
+func (s *Sums) Shear(a, b int, factor float64) {
+	width := s.Size + 1
+	for _, system := range [][]float64{s.Euler, s.Trapezoid} {
+		floats.AddScaled(system[a*width:(a+1)*width], factor, system[b*width:(b+1)*width])
+		for i := range s.Size {
+			system[i*width+a] += factor * system[i*width+b]
+		}
+	}
+	for j := range width {
+		floats.AddScaled(s.Runs.Column(a, j), factor, s.Runs.Column(b, j))
+	}
+	for i := range s.Size {
+		floats.AddScaled(s.Runs.Column(i, a), factor, s.Runs.Column(i, b))
+	}
+	clear(s.lost)
+}
