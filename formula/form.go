@@ -1,0 +1,54 @@
+package formula
+
+import (
+	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/formula/internal/program"
+	"github.com/ergodrift/drift/internal/model"
+)
+
+// Form tells the engine of the linear form, and how to evaluate whole columns.
+func (d *driver) Form() model.Form {
+	spec, view := model.Spec(d.Spec()), func(s *model.State) *drift.State { return (*drift.State)(s) }
+	f := model.Plain(spec, d.psi, view, false)
+	if d.reversion {
+		f = drift.MeanReversion().(model.Former).Form()
+		f.Spec = spec
+		return f
+	}
+	f.Basis, f.Size, f.Transform = model.Plain(spec, d.basis, view, false).Psi, d.size, (*model.Transform)(d.transform)
+	f.Linear, f.Trusted, f.IgnoresT = spec.Linear || d.transform != nil, true, !d.basis.ReadsT()
+	f.NewEvaluator = func(capacity int) model.Evaluator {
+		e := &evaluator{columns: d.basis.Columns(capacity)}
+		for _, entry := range d.basis.Entries {
+			e.table = append(e.table, model.Entry{Coordinate: entry.Row, Column: entry.Column})
+		}
+		for i := range spec.DimY {
+			e.table = append(e.table, model.Entry{Coordinate: i, Column: d.size})
+		}
+		return e
+	}
+	return f
+}
+
+// About returns the form with its terms centred on a y among the data, so that
+// (y − m)³ keeps its digits on a high level. It has the Size of Form.
+func (d *driver) About(origin []float64) model.Form {
+	if d.transform != nil {
+		if centred, err := compile(d.text, origin); err == nil && centred.transform != nil && centred.size == d.size {
+			return centred.Form()
+		}
+	}
+	return d.Form()
+}
+
+type evaluator struct {
+	columns *program.Columns
+	table   model.Table
+}
+
+func (e *evaluator) Evaluate(in *model.States, beta []float64) (model.Table, error) {
+	for k, values := range e.columns.Eval(in.N, program.Inputs{T: in.T, X: in.X, Y: in.Y, Z: in.Z}, beta) {
+		e.table[k].Values = values
+	}
+	return e.table, nil
+}
