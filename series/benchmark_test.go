@@ -1,12 +1,15 @@
 package series_test
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -81,6 +84,67 @@ func BenchmarkRead(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed())/float64(bare), "x-bare")
 		})
 	}
+}
+
+// BenchmarkTracks alternates reading 10⁴ tracks with and without ID, and reports the ratio.
+func BenchmarkTracks(b *testing.B) {
+	const tracks, frames = 10000, 100
+	shuffle := rand.New(rand.NewPCG(1, 2)).Perm(tracks * frames)
+	for name, place := range map[string]func(i int) int{
+		"stacked":     func(i int) int { return i },
+		"interleaved": func(i int) int { return i%tracks*frames + i/tracks },
+		"shuffled":    func(i int) int { return shuffle[i] },
+	} {
+		b.Run(name, func(b *testing.B) {
+			// The plain file has as many bytes, and one track.
+			write := func(id, frame func(i int) int) string {
+				return "id,frame,y\n" + lines(tracks*frames, func(i int) string { return fmt.Sprintf("%04d,%06d,%.4f", id(i), frame(i), math.Sin(float64(i))) })
+			}
+			file := write(func(i int) int { return place(i) / frames }, func(i int) int { return place(i) % frames })
+			plainFile := write(func(int) int { return 0 }, func(i int) int { return i })
+			var plain time.Duration
+			for b.Loop() {
+				table, err := series.Read(strings.NewReader(file), withDefaults(byID))
+				b.StopTimer()
+				start := time.Now()
+				_, plainErr := series.Read(strings.NewReader(plainFile), withDefaults(inNumber))
+				plain += time.Since(start)
+				if err != nil || plainErr != nil || len(table.IDs) != tracks {
+					b.Fatal(err, plainErr, table)
+				}
+				b.StartTimer()
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/tracks/frames, "ns/row")
+			b.ReportMetric(float64(b.Elapsed())/float64(plain), "x-plain")
+		})
+	}
+}
+
+// BenchmarkPeak reports all the memory that the process has taken from the system,
+// over the size of Y and Times. Run it alone, and once.
+func BenchmarkPeak(b *testing.B) {
+	const rows = 1e7
+	for b.Loop() {
+		r, w := io.Pipe()
+		go func() {
+			out, rng, now := bufio.NewWriter(w), rand.New(rand.NewPCG(1, 2)), int64(1.6e12)
+			line := []byte("time,y\n")
+			for range int(rows) {
+				now += 1 + rng.Int64N(5000) // uneven milliseconds
+				line = append(strconv.AppendInt(line, now, 10), ',')
+				_, _ = out.Write(append(strconv.AppendFloat(line, rng.Float64(), 'f', 4, 64), '\n')) // Flush gives the error
+				line = line[:0]
+			}
+			w.CloseWithError(out.Flush())
+		}()
+		if table, err := series.Read(r, withDefaults(inDays)); err != nil || table.Report.Rows != rows {
+			b.Fatal(err)
+		}
+	}
+	var m runtime.MemStats
+	runtime.ReadMemStats(&m)
+	b.ReportMetric(float64(m.Sys)/1e6, "MB")
+	b.ReportMetric(float64(m.Sys)/(16*rows), "x-result")
 }
 
 func BenchmarkReader(b *testing.B) {

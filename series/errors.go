@@ -10,9 +10,9 @@ import (
 // The kinds of error. The errors returned wrap these and add the details.
 var (
 	ErrOptions   = errors.New("invalid options")        // in themselves, or for this file
-	ErrFormat    = errors.New("not a text table")       // a workbook, a web page, damaged gzip
+	ErrFormat    = errors.New("not a text table")       // a web page, damaged gzip, a workbook given to Read
 	ErrLimit     = errors.New("limit exceeded")         // line length, columns or unpacked size
-	ErrNoData    = errors.New("no data")                // no row has all the chosen values
+	ErrNoData    = errors.New("no data")                // no row has all the chosen values, or matches Where
 	ErrColumn    = errors.New("unknown column")         // the message lists the columns
 	ErrAmbiguous = errors.New("ambiguous file")         // the message names the option to set
 	ErrRow       = errors.New("malformed row")          // wrong width, open quote, text among the data

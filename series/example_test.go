@@ -77,6 +77,53 @@ func ExampleRead_ages() {
 	// Output: [0 0.5 1] [-39.8 -35.3 -36.1]
 }
 
+// Each track is a segment, whatever the order of the rows.
+func ExampleRead_tracks() {
+	file := strings.NewReader(`x,frame,particle
+4.1,0,7
+9.5,0,3
+9.7,1,3
+4.4,2,7
+4.2,1,7
+`)
+	table, err := series.Read(file, series.Options{Y: []string{"x"}, ID: []string{"particle"}, AxisUnit: 25})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(mat.Col(nil, 0, table.Data.Y), table.Data.Breaks, table.IDs)
+	// Output: [4.1 4.2 4.4 9.5 9.7] [3] [7 3]
+}
+
+func ExampleTable_Origin() {
+	file := strings.NewReader("date,area,price\n2024-01-11,N,52\n2024-01-11,S,95\n2024-01-10,N,50\n")
+	table, err := series.Read(file, series.Options{Y: []string{"price"}, Where: map[string]string{"area": "N"}, Step: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(table.Origin(0), table.Dates()[1].Weekday())
+	// Output: 2024-01-10 (line 4) Thursday
+}
+
+func ExampleJoin() {
+	o := series.Options{Y: []string{"Close"}, Step: 1.0 / 252}
+	a, errA := series.Read(strings.NewReader("Date,Close\n2024-01-10,60\n2024-01-11,61\n2024-01-12,62\n"), o)
+	b, errB := series.Read(strings.NewReader("Date,Close\n01/12/2024,182\n01/10/2024,180\n12/29/2023,179\n"), o)
+	pair, err := series.Join(a, b)
+	if err := errors.Join(errA, errB, err); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(pair)
+	fmt.Println(mat.Formatted(pair.Data.Y))
+	// Output:
+	// Y:       "Close" (column 1), "Close" (column 2)
+	// time:    those that 2 tables share; dates
+	// kept:    2 rows, from 2024-01-10 to 2024-01-12
+	// dropped: 1 row of table 1 that another lacks (line 3)
+	// dropped: 1 row of table 2 that another lacks (line 4)
+	// ⎡ 60  180⎤
+	// ⎣ 62  182⎦
+}
+
 // A Reader feeds an Accumulator, so that the file is never in memory.
 func ExampleReader() {
 	var file bytes.Buffer // readings with kappa = 1 and mu = 20

@@ -3,8 +3,10 @@ package series_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -20,6 +22,10 @@ var fuzzOptions = []options{
 	{AxisUnit: 1e-3, Repeats: series.KeepFirst, Disorder: series.Sort},
 	{Unit: series.Year, Time: names("1", "2"), DateOrder: series.DayFirst, Decimal: ','},
 	{Step: 1, Separator: ' ', SkipLines: 1, Missing: names("-999", "x")},
+	{AxisUnit: 1, ID: names("1"), Period: 360},
+	{Step: 1, ID: names("2"), Repeats: series.KeepFirst},
+	{Step: 1, Where: where{"2": "N"}},
+	{Unit: series.Day, Wide: true},
 }
 
 var errorKinds = []error{
@@ -35,6 +41,11 @@ func FuzzRead(f *testing.F) {
 	}
 	for i, c := range errorCases {
 		f.Add([]byte(c.file), "2", uint8(i))
+	}
+	for _, c := range shapeCases {
+		for i := 8; i < len(fuzzOptions) && len(c.file) < 1000; i++ {
+			f.Add([]byte(c.file), "y", uint8(i))
+		}
 	}
 	f.Fuzz(func(t *testing.T, file []byte, column string, choice uint8) {
 		o := fuzzOptions[int(choice)%len(fuzzOptions)]
@@ -58,13 +69,13 @@ func FuzzRead(f *testing.F) {
 				t.Fatalf("times do not increase: %v", data)
 			}
 		}
-		accounted := r.Rows + r.Missing.Count + r.Blank.Count + r.Text.Count + r.Repeated.Count
+		accounted := r.Rows + r.Missing.Count + r.Blank.Count + r.Text.Count + r.Repeated.Count + r.Excluded.Count
 		if lines := r.LastLine - r.FirstLine + 1; accounted < lines && !bytes.ContainsRune(file, '"') && !r.Gzip {
 			t.Fatalf("%d lines, but only %d accounted for:\n%v", lines, accounted, table)
 		}
-		if report := table.String(); r.Reversed || o.Disorder == series.Sort {
+		if report := table.String(); r.Reversed || r.Sorted || o.Disorder == series.Sort {
 			return
-		} else if pieces, _, err := readPieces(bytes.NewReader(file), o); !errors.Is(err, series.ErrReversed) && !pieces.equal(data) {
+		} else if pieces, _, err := readPieces(bytes.NewReader(file), o); !strings.Contains(fmt.Sprint(err), "use Read") && !pieces.equal(data) {
 			t.Fatalf("a Reader gives %v, %v, and Read %v\n%s", pieces, err, data, report)
 		}
 	})

@@ -17,22 +17,33 @@ const (
 	Year = 365*Day + 6*time.Hour
 )
 
-// Options says what to read. Y and exactly one of Step, Unit and AxisUnit are
-// required. The zero value of every other field suits most files; those from
+// Options says what to read. Y or Wide is required, and exactly one of Step, Unit
+// and AxisUnit. The zero value of every other field suits most files; those from
 // Time on override what is otherwise found from the file.
 type Options struct {
 	// Y and X choose the columns of Data.Y and Data.X, by name or by number
-	// counted from 1. Letter case and stray spaces do not matter. A name may
+	// counted from 1. Letter case and spacing do not matter. A name may
 	// come from any header row, or join two of them, as in "Close AAPL". Where
 	// the names are themselves numbers, "#2" is the second column and "=2" the
 	// column named 2.
 	Y, X []string
 
+	// ID chooses the columns that together name a track. Each track is a
+	// segment: they come in the order in which they first appear, each sorted
+	// by time. A row with no id counts as missing.
+	ID []string
+	// Where keeps only the rows that have these values, in any letter case, in
+	// these columns. Nothing else in the other rows is read.
+	Where map[string]string
+	// Wide reads a row for each year and a column for each month as one monthly
+	// series, without any annual or seasonal means. Y is not used.
+	Wide bool
+
 	// Step puts the kept rows this far apart, whatever their times in the file:
 	// 1.0/252 for trading days in years.
 	Step float64
 	// Unit uses the file's dates or clock times, counted in this unit from the
-	// oldest kept row.
+	// first row of the Data.
 	Unit time.Duration
 	// AxisUnit does the same for a time column of plain numbers, and is the
 	// length of one unit in those numbers: 1 keeps the file's unit, and 1000
@@ -54,6 +65,9 @@ type Options struct {
 
 	// Log takes the natural logarithm of the Y columns. X is left as it is.
 	Log bool
+	// Period says that the Y columns are angles with this period, such as 360.
+	// Whole periods are added so that no step within a segment exceeds half of one.
+	Period float64
 	// Missing lists further marks of a missing value in Y and X. A mark that is
 	// a number, written with a decimal point, matches by value: "-999" also
 	// matches -999.00.
@@ -77,7 +91,8 @@ type Options struct {
 	// SkipLines is the number of lines to pass over at the top of the file.
 	SkipLines int
 	// MaxUnpacked is the most bytes that gzip input may unpack to. By default
-	// that is 16 GiB and, beyond 32 MiB, 200 times the packed size.
+	// that is 16 GiB and, beyond 32 MiB, 200 times the packed size. For a
+	// workbook the default is 256 MiB.
 	MaxUnpacked int64
 }
 
@@ -115,18 +130,23 @@ const (
 )
 
 func (o *Options) request() *layout.Request {
-	return &layout.Request{
-		Y: o.Y, X: o.X, Time: o.Time, NoTime: o.NoTime, Backwards: o.Backwards, Log: o.Log,
+	r := &layout.Request{
+		Y: o.Y, X: o.X, Time: o.Time, ID: o.ID, Where: o.Where, Wide: o.Wide,
+		NoTime: o.NoTime, Backwards: o.Backwards, Log: o.Log,
 		WantsDates: o.Unit != 0 || o.MaxGap != 0, WantsAxis: o.AxisUnit != 0 || o.AxisMaxGap != 0 || o.Backwards,
 		UsesTimes: o.usesTimes(),
 		DateOrder: chrono.Order(o.DateOrder), TimeLayout: o.TimeLayout, SkipLines: o.SkipLines,
 		Separator: byte(o.Separator), Decimal: byte(o.Decimal), Missing: numeral.NewMarks(o.Missing),
 	}
+	if o.Wide {
+		r.Y = nil
+	}
+	return r
 }
 
 // usesTimes reports whether the times decide more than which end is the oldest.
 func (o *Options) usesTimes() bool {
-	return o.Step == 0 || o.MaxGap != 0 || o.AxisMaxGap != 0 || o.Repeats != RefuseRepeats || o.Disorder != RefuseDisorder
+	return o.Step == 0 || o.Wide || o.MaxGap != 0 || o.AxisMaxGap != 0 || o.Repeats != RefuseRepeats || o.Disorder != RefuseDisorder
 }
 
 func (o *Options) check() error {
@@ -138,7 +158,7 @@ func (o *Options) check() error {
 	}{
 		{"Step", o.Step, true}, {"Unit", o.Unit.Seconds(), true}, {"AxisUnit", o.AxisUnit, true},
 		{"MaxGap", o.MaxGap.Seconds(), false}, {"AxisMaxGap", o.AxisMaxGap, false},
-		{"SkipLines", float64(o.SkipLines), false}, {"MaxUnpacked", float64(o.MaxUnpacked), false},
+		{"Period", o.Period, false}, {"SkipLines", float64(o.SkipLines), false}, {"MaxUnpacked", float64(o.MaxUnpacked), false},
 	} {
 		if !(size.value >= 0) || math.IsInf(size.value, 0) {
 			return diag.Errorf(diag.ErrOptions, "%s is %v; it must be finite and not negative", size.name, size.value)
@@ -159,6 +179,12 @@ func (o *Options) check() error {
 		problem = "Unit, MaxGap and TimeLayout are for dates, and cannot go with AxisUnit, AxisMaxGap or Backwards, which are for plain numbers"
 	case o.NoTime && (o.usesTimes() || o.Backwards || len(o.Time) > 0 || o.TimeLayout != ""):
 		problem = "NoTime goes with Step and with no other option about time"
+	case o.Wide && (len(o.X) > 0 || len(o.Time) > 1 || o.NoTime || o.TimeLayout != ""):
+		problem = "Wide reads one series by years and months, so it cannot go with X, NoTime, TimeLayout or several Time columns"
+	case o.Wide && r.WantsAxis:
+		problem = "Wide gives dates, so use Step or Unit, and not AxisUnit, AxisMaxGap or Backwards"
+	case o.Period != 0 && o.Log:
+		problem = "an angle has no logarithm; set only one of Period and Log"
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
 		problem = "Decimal must be '.' or ','"
 	case o.Separator != 0 && !scan.IsSeparator(o.Separator):

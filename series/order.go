@@ -2,123 +2,158 @@ package series
 
 import (
 	"cmp"
-	"math"
+	"iter"
+	"math/bits"
 	"slices"
 
 	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/diag"
+	"github.com/ergodrift/drift/series/internal/packed"
 )
 
-// A stamp is the time of a row and its place in the file.
-type stamp struct {
-	chrono.Instant
-	line int
-}
-
-// A batch is a run of kept rows.
+// A batch is a run of kept rows in the order of the file. It grows without
+// copying, so that a long file takes little more memory than its values.
 type batch struct {
-	dimY, dimX int
-	y, x       []float64
-	stamps     []stamp // only where the options use the times
+	width  int // values in a row: those of Y, then those of X
+	shift  int // a chunk has 1<<shift rows
+	chunks [][]float64
+	stamps *packed.Stamps
+
+	tracks  []*track    // by number, from that of the first row
+	numbers packed.Ints // the index in tracks of each row, from the first of a second track on
+	lead    int         // the rows before that
 }
 
-func (b *batch) len() int { return len(b.y) / b.dimY }
-
-// appendRow appends row i of from, which may be a longer view of b's own arrays.
-func (b *batch) appendRow(from *batch, i int) {
-	b.y = append(b.y, from.y[i*b.dimY:(i+1)*b.dimY]...)
-	b.x = append(b.x, from.x[i*b.dimX:(i+1)*b.dimX]...)
-	b.stamps = append(b.stamps, from.stamps[i])
+func newBatch(width int) *batch {
+	return &batch{width: width, shift: max(0, 13-bits.Len(uint(width-1))), stamps: new(packed.Stamps)}
 }
 
-func (b *batch) truncate(n int) {
-	b.y, b.x, b.stamps = b.y[:n*b.dimY], b.x[:n*b.dimX], b.stamps[:n]
-}
+func (b *batch) len() int { return b.stamps.Len() }
 
-func (b *batch) reverse() {
-	reverseRows(b.y, b.dimY)
-	reverseRows(b.x, b.dimX)
-	slices.Reverse(b.stamps)
-}
-
-func reverseRows(values []float64, width int) {
-	slices.Reverse(values)
-	for i := 0; width > 1 && i < len(values); i += width {
-		slices.Reverse(values[i : i+width])
+func (b *batch) add(s packed.Stamp, values []float64, t *track) {
+	last := len(b.chunks) - 1
+	if last < 0 || len(b.chunks[last]) == cap(b.chunks[last]) {
+		b.chunks, last = append(b.chunks, make([]float64, 0, b.width<<b.shift)), last+1
+	}
+	for _, v := range values {
+		b.chunks[last] = append(b.chunks[last], v)
+	}
+	b.stamps.Append(s)
+	if len(b.tracks) == 0 || t.number-b.tracks[0].number == len(b.tracks) {
+		b.tracks = append(b.tracks, t)
+	}
+	if len(b.tracks) == 1 {
+		b.lead++
+	} else {
+		b.numbers.Append(int64(t.number - b.tracks[0].number))
 	}
 }
 
-// sort puts the rows in order of time, and keeps the order of equal times.
-func (b *batch) sort() {
-	order := make([]int, b.len())
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(b.stamps[i].Compare(b.stamps[j].Instant), i-j) })
-	sorted := batch{dimY: b.dimY, dimX: b.dimX}
-	for _, i := range order {
-		sorted.appendRow(b, i)
-	}
-	*b = sorted
+func (b *batch) row(i int) []float64 {
+	return b.chunks[i>>b.shift][i&(1<<b.shift-1)*b.width:][:b.width]
 }
 
-// dropRepeats keeps one row of each run of equal times, and counts the others.
-func (b *batch) dropRepeats(keep Repeats, dropped *diag.Tally) {
-	if keep == RefuseRepeats {
-		return
+func (b *batch) trackIndex(i int) int {
+	if i < b.lead {
+		return 0
 	}
-	all := *b
-	b.truncate(0)
-	for i, s := range all.stamps {
-		if n := len(b.stamps); n > 0 && s.Compare(b.stamps[n-1].Instant) == 0 {
-			if keep == KeepFirst {
-				dropped.Add(s.line)
+	return int(b.numbers.At(i - b.lead))
+}
+
+func (b *batch) track(i int) *track { return b.tracks[b.trackIndex(i)] }
+
+// rows returns the rows in an order. The nil order is that of the file.
+func (b *batch) rows(order iter.Seq[int]) iter.Seq[int] {
+	if order != nil {
+		return order
+	}
+	return func(yield func(int) bool) {
+		for i, n := 0, b.len(); i < n && yield(i); i++ {
+		}
+	}
+}
+
+// arrange returns the order that gathers each track, turns it round if asked,
+// and then sorts it if asked. Equal times keep their order.
+func (b *batch) arrange(reverse, sort bool) iter.Seq[int] {
+	n, stacked := b.len(), true
+	ends := make([]int, len(b.tracks)+1)
+	for i, previous := b.lead, 0; i < n; i++ {
+		t := b.trackIndex(i)
+		ends[t+1]++
+		stacked, previous = stacked && t >= previous, t
+	}
+	ends[1] += b.lead
+	if stacked && !sort && !reverse {
+		return nil
+	}
+	if len(b.tracks) == 1 && !sort {
+		return func(yield func(int) bool) {
+			for i := n - 1; i >= 0 && yield(i); i-- {
+			}
+		}
+	}
+	for t := range b.tracks {
+		ends[t+1] += ends[t]
+	}
+	order := make([]int, n)
+	for i := range n {
+		t := b.trackIndex(i)
+		order[ends[t]] = i
+		ends[t]++
+	}
+	type timed struct {
+		chrono.Instant
+		row int
+	}
+	var scratch []timed
+	start := 0
+	for _, end := range ends[:len(b.tracks)] {
+		rows, direction := order[start:end], 1
+		if start = end; reverse {
+			slices.Reverse(rows)
+			direction = -1
+		}
+		if !sort {
+			continue
+		}
+		scratch = slices.Grow(scratch[:0], len(rows))
+		for _, i := range rows {
+			scratch = append(scratch, timed{b.stamps.At(i).Instant, i})
+		}
+		slices.SortFunc(scratch, func(a, b timed) int { return cmp.Or(a.Compare(b.Instant), direction*(a.row-b.row)) })
+		for k, t := range scratch {
+			rows[k] = t.row
+		}
+	}
+	return slices.Values(order)
+}
+
+// repeats reports whether two rows have the same track and time.
+func (b *batch) repeats(i, j int) bool {
+	return b.stamps.At(i).Instant == b.stamps.At(j).Instant && b.trackIndex(i) == b.trackIndex(j)
+}
+
+// dropRepeats returns the order that keeps one row of each run of equal times.
+// Going through it counts the others.
+func (b *batch) dropRepeats(order iter.Seq[int], keep Repeats, dropped *diag.Tally) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		held := -1
+		for i := range b.rows(order) {
+			if held >= 0 && b.repeats(held, i) {
+				if keep == KeepLast {
+					held, i = i, held
+				}
+				dropped.Add(b.stamps.At(i).Line)
 				continue
 			}
-			dropped.Add(b.stamps[n-1].line)
-			b.truncate(n - 1)
-		}
-		b.appendRow(&all, i)
-	}
-}
-
-// A timeline turns the stamps of consecutive batches into times and breaks.
-type timeline struct {
-	options  *Options
-	columns  []int
-	origin   chrono.Instant
-	previous stamp // line 0 before the first row
-	elapsed  float64
-}
-
-func (t *timeline) extend(stamps []stamp) (times []float64, breaks []int, err error) {
-	o := t.options
-	unit, maxGap := cmp.Or(o.Unit.Seconds(), o.AxisUnit), cmp.Or(o.MaxGap.Seconds(), o.AxisMaxGap, math.Inf(1))
-	if unit > 0 {
-		times = make([]float64, len(stamps))
-	}
-	for i, s := range stamps {
-		starts := t.previous.line == 0
-		// A step of exactly the greatest gap is no gap, whichever way it rounds.
-		slack := 1e-15 * (math.Abs(s.Rest) + math.Abs(t.previous.Rest) + maxGap)
-		switch step := s.Since(t.previous.Instant); {
-		case starts:
-			t.origin = s.Instant
-		case step == 0:
-			return nil, nil, diag.At(s.line, t.columns[0], diag.ErrOrder, "the time is the same as on line %d; set Options.Repeats to KeepFirst or KeepLast", t.previous.line)
-		case step < 0 && o.Disorder != Split:
-			return nil, nil, diag.At(s.line, t.columns[0], diag.ErrOrder, "the time is before that on line %d; set Options.Disorder to Sort or Split", t.previous.line)
-		case step < 0 || step > maxGap+slack:
-			breaks, starts = append(breaks, i), true
-		}
-		if unit > 0 {
-			elapsed := s.Since(t.origin) / unit
-			if math.IsInf(elapsed, 0) || !starts && elapsed <= t.elapsed {
-				return nil, nil, diag.At(s.line, t.columns[0], diag.ErrTime, "counted from the first row in the chosen unit, this time is beyond the range or precision of a float64")
+			if held >= 0 && !yield(held) {
+				return
 			}
-			times[i], t.elapsed = elapsed, elapsed
+			held = i
 		}
-		t.previous = s
+		if held >= 0 {
+			yield(held)
+		}
 	}
-	return times, breaks, nil
 }

@@ -55,6 +55,9 @@ func TestPublishersFiles(t *testing.T) {
 					t.Errorf("rows, first, last and sum are %v; want %v in place %d", got, want, i)
 				}
 			}
+			if notes := table.Report.Notes; len(notes) != map[string]int{"ngrip-10yr-ca-d18o.csv": 1}[c.file] {
+				t.Errorf("false notes: %q", notes) // the true one is of an age
+			}
 			if r := table.Report; r.TimeForm == "" || r.Repeated.Count+r.Disordered.Count > 0 {
 				t.Error("the times were not found in order")
 			}

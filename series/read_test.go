@@ -28,7 +28,7 @@ func names(s ...string) []string { return s }
 
 // withDefaults reads the column y, a step apart, unless o says otherwise.
 func withDefaults(o options) options {
-	if o.Y == nil {
+	if o.Y == nil && !o.Wide {
 		o.Y = names("y")
 	}
 	if o.Step == 0 && o.Unit == 0 && o.AxisUnit == 0 {
@@ -392,7 +392,12 @@ func TestReaderRepeatsItsError(t *testing.T) {
 }
 
 func TestReaderMemoryIsConstant(t *testing.T) {
-	r, err := series.NewReader(&endless{text: "0,1.5\n1,2.5\n2,3.5\n"}, options{Y: names("2"), Time: names("1"), AxisUnit: 1, Disorder: series.Split})
+	checkConstantMemory(t, &endless{text: "0,1.5\n1,2.5\n2,3.5\n"}, options{Y: names("2"), Time: names("1"), AxisUnit: 1, Disorder: series.Split})
+	checkConstantMemory(t, new(trackStream), options{Y: names("4"), Time: names("2"), ID: names("1"), Where: where{"3": "a"}, AxisUnit: 1})
+}
+
+func checkConstantMemory(t *testing.T, file io.Reader, o options) {
+	r, err := series.NewReader(file, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -408,7 +413,7 @@ func TestReaderMemoryIsConstant(t *testing.T) {
 		return int64(m.HeapAlloc)
 	}
 	// One byte kept per row would show.
-	if early, late := liveAfter(1e5), liveAfter(11e5); late-early > 5e5 {
+	if early, late := liveAfter(1e5), liveAfter(6e5); late-early > 3e5 {
 		t.Errorf("live memory grew from %d to %d bytes", early, late)
 	}
 	runtime.KeepAlive(r)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"flag"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/series"
+	"github.com/ergodrift/drift/series/xlsx"
 	"github.com/ergodrift/drift/sim"
 )
 
@@ -22,12 +24,12 @@ import (
 // neither a file nor a flag about one, so that the program may simulate instead.
 func Open(flags *flag.FlagSet, o *series.Options) (*os.File, error) {
 	switch {
-	case flags.NArg() == 0 && reflect.ValueOf(*o).IsZero():
+	case flags.NArg() == 0 && reflect.ValueOf(*o).IsZero() && sheet(flags) == "":
 		return nil, nil
 	case flags.NArg() != 1:
 		return nil, fmt.Errorf("give one file, after the flags; got %q", flags.Args())
-	case o.Y == nil:
-		return nil, errors.New("choose a column with -column NAME")
+	case o.Y == nil && !o.Wide:
+		return nil, errors.New("choose a column with -column NAME, or give -wide for a row a year and a column a month")
 	case o.Step == 0 && o.Unit == 0 && o.AxisUnit == 0:
 		return nil, errors.New("say how time runs: -step 1/252 for rows that are trading days, in years; -unit year for the file's dates; or -axis-unit 1 for its numeric axis")
 	}
@@ -45,11 +47,22 @@ func Load(ctx context.Context, flags *flag.FlagSet, o *series.Options, out io.Wr
 		return simulate(ctx, out)
 	}
 	defer file.Close()
-	table, err := series.Read(file, *o)
+	table, err := read(file, sheet(flags), o)
 	if err == nil {
 		fmt.Fprintln(out, table)
 	}
 	return table, err
+}
+
+func sheet(flags *flag.FlagSet) string { return flags.Lookup("sheet").Value.String() }
+
+// read reads text or a workbook, whatever the file is called.
+func read(file io.Reader, sheet string, o *series.Options) (*series.Table, error) {
+	r := bufio.NewReader(file)
+	if head, _ := r.Peek(4); string(head) == "PK\x03\x04" || sheet != "" {
+		return xlsx.Read(r, sheet, *o)
+	}
+	return series.Read(r, *o)
 }
 
 func simulate(ctx context.Context, out io.Writer) (*series.Table, error) {

@@ -3,7 +3,6 @@ package chrono
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,75 +11,21 @@ import (
 	"github.com/ergodrift/drift/series/internal/numeral"
 )
 
-// A Reading is the times that one date order gives.
-type Reading struct {
-	Times           []Instant
-	Steps           Steps
-	Travel, Longest float64 // the total and the greatest time between neighbours, forwards or back
-	Failed          int
-	Ordered         bool
-}
-
-// Read reads rows of the given width that start with the axis's cells.
-func (a *Axis) Read(cells []string, width int, order Order) (r Reading) {
-	var wrap Unwrapper
-	for row := range slices.Chunk(cells, width) {
-		d, ok := a.Parse(row[:len(a.Columns)], order, '.')
-		if !ok && a.Form == PlainNumbers {
-			d, ok = a.ParseAny(row)
-		}
-		if r.Ordered = r.Ordered || d.Ordered; !ok {
-			r.Failed++
-			continue
-		}
-		t := wrap.Unwrap(d, a.Form)
-		if n := len(r.Times); n > 0 {
-			r.Steps.Add(t.Compare(r.Times[n-1]), 0)
-			step := math.Abs(t.Since(r.Times[n-1]))
-			r.Travel, r.Longest = r.Travel+step, max(r.Longest, step)
-		}
-		r.Times = append(r.Times, t)
-	}
-	return r
-}
-
-// Steps counts how the time moves from each row of the file to the next.
-type Steps struct{ Forward, Back, Same diag.Tally }
-
-func (s *Steps) Add(direction, line int) {
-	t := &s.Forward
-	if direction < 0 {
-		t = &s.Back
-	} else if direction == 0 {
-		t = &s.Same
-	}
-	t.Add(line)
-}
-
-// NewestFirst asks for a clear majority, so that chance does not turn round a shuffled file.
-func (s *Steps) NewestFirst() bool { return s.Back.Count > 2*s.Forward.Count }
-
-// Against returns the steps that go against the direction of the file.
-func (s *Steps) Against() diag.Tally {
-	if s.NewestFirst() {
-		return s.Forward
-	}
-	return s.Back
-}
-
+// A Form is a way of writing times.
 type Form int
 
 const (
-	NoTimes       Form = iota
-	PlainNumbers       // in the file's own unit
-	Dates              // a date, then any further columns for the time of day
-	SpreadDates        // a date with spaces in it, cut into several cells
-	YearMonths         // 202001, 2020.01 or 2020:01
-	YearQuarters       // 2020:1, 2020-1 or 2020.1
-	CalendarParts      // a column each for year, month and so on
-	EpochCounts        // since 1970
-	ClockTimes         // with no date
-	CustomLayout       // Options.TimeLayout
+	NoTimes         Form = iota
+	PlainNumbers         // in the file's own unit
+	Dates                // a date, then any further columns for the time of day
+	SpreadDates          // a date with spaces in it, cut into several cells
+	YearMonths           // 202001, 2020.01 or 2020:01
+	YearQuarters         // 2020:1, 2020-1 or 2020.1
+	ShortYearMonths      // 20-Jan
+	CalendarParts        // a column each for year, month and so on
+	EpochCounts          // since 1970
+	ClockTimes           // with no date
+	CustomLayout         // Options.TimeLayout
 )
 
 // An Axis says where and how a row gives its time.
@@ -91,6 +36,8 @@ type Axis struct {
 	PerSecond   int64  // of EpochCounts
 	ClockDigits int    // of Dates whose time of day is a number such as 930
 	LacksHours  bool   // of ClockTimes that the header calls mm:ss
+	Elapsed     bool   // of ClockTimes that count hours and never pass midnight
+	Direction   int    // of ClockTimes: 1 or -1 if they can pass midnight only that way
 	Layout      string // of CustomLayout
 }
 
@@ -113,6 +60,11 @@ func (a *Axis) Parse(cells []string, order Order, decimal byte) (d Date, ok bool
 		d.Instant, ok = parseYearMonth(cells[0])
 	case YearQuarters:
 		d.Instant, ok = ParseYearQuarter(cells[0])
+	case ShortYearMonths:
+		n := numeral.CountDigits(cells[0])
+		year, month := numeral.Atoi(cells[0][:n]), MonthNumbers[strings.ToLower(strings.Trim(cells[0][n:], "-/. "))]
+		d.Instant, ok = Civil(widenYear(year), month, 1)
+		d.ShortYear, ok = true, ok && (n == 1 || n == 2)
 	case CalendarParts:
 		return parseParts(cells, a.Parts)
 	case EpochCounts:
@@ -120,10 +72,27 @@ func (a *Axis) Parse(cells []string, order Order, decimal byte) (d Date, ok bool
 	case ClockTimes:
 		d.Instant, ok = ParseElapsed(diag.When(a.LacksHours, "0:"+diag.When(numeral.CountDigits(cells[0]) == 1, "0")) + strings.Join(cells, " "))
 	case CustomLayout:
-		t, err := time.Parse(a.Layout, strings.Join(cells, " "))
-		d.Instant, ok = Instant{t.Unix(), float64(t.Nanosecond()) / 1e9}, err == nil
+		return parseLayout(a.Layout, strings.Join(cells, " "))
 	}
 	return d, ok
+}
+
+// parseLayout is time.Parse with this package's zones and century, where that
+// function has the machine's zone and a century that starts in 1969.
+func parseLayout(layout, s string) (d Date, ok bool) {
+	t, err := time.ParseInLocation(layout, s, time.UTC)
+	if d.ShortYear = strings.Contains(strings.ReplaceAll(layout, "2006", ""), "06"); d.ShortYear {
+		t = t.AddDate(widenYear(t.Year()%100)-t.Year(), 0, 0)
+	}
+	d.Instant = Instant{t.Unix(), float64(t.Nanosecond()) / 1e9}
+	if strings.Contains(layout, "MST") && !strings.Contains(layout, "-07") && !strings.Contains(layout, "Z07") {
+		name, _ := t.Zone()
+		offset, known := parseZone(name)
+		if d.UnknownZone = !known; known {
+			d.Whole -= int64(offset)
+		}
+	}
+	return d, err == nil
 }
 
 // ParseAny reads a time with whichever date order and decimal mark fit.
@@ -238,36 +207,10 @@ func (a *Axis) Describe(order Order) string {
 	dates := "dates" + [...]string{"", ", day first", ", month first", ", year first"}[order]
 	return [...]string{
 		PlainNumbers: "plain numbers", Dates: dates, SpreadDates: dates, CalendarParts: "dates in parts",
-		YearMonths: "years and months", YearQuarters: "years and quarters", ClockTimes: "clock times",
+		YearMonths: "years and months", ShortYearMonths: "years and months", YearQuarters: "years and quarters", ClockTimes: "clock times",
 		EpochCounts:  map[int64]string{1e3: "milli", 1e6: "micro", 1e9: "nano"}[a.PerSecond] + "seconds since 1970",
 		CustomLayout: "times like " + a.Layout,
 	}[a.Form]
-}
-
-// An Unwrapper carries two-digit years over the turn of a century, and clock
-// times over midnight, by keeping each time near the one before.
-type Unwrapper struct {
-	previous, Shift int64
-	started         bool
-}
-
-func (u *Unwrapper) Unwrap(d Date, form Form) Instant {
-	var period, jump int64
-	switch {
-	case d.ShortYear:
-		period, jump = secondsPerCentury, secondsPerCentury/2
-	case form == ClockTimes:
-		period, jump = SecondsPerDay, 20*3600
-	default:
-		return d.Instant
-	}
-	if step := d.Whole - u.previous; u.started && -period < step && step < -jump {
-		u.Shift += period
-	} else if u.started && jump < step && step < period {
-		u.Shift -= period
-	}
-	u.previous, u.started = d.Whole, true
-	return Instant{d.Whole + u.Shift, d.Rest}
 }
 
 // A Part is a column's share in a time that is spread over several.

@@ -56,3 +56,16 @@ func TestSpellingsOfATime(t *testing.T) {
 		}
 	}
 }
+
+func TestEasternTimeAgreesWithTheZoneDatabase(t *testing.T) {
+	zone, err := time.LoadLocation("America/New_York")
+	if err != nil {
+		t.Skip(err)
+	}
+	for day := range 50 * 365 {
+		want := time.Date(1976, 1, 1+day, 3*(day%2), 30, 0, 0, zone)
+		if got, ok := ParseDate(want.Format("2006-01-02 15:04 ET"), DayFirst); !ok || got.Whole != want.Unix() {
+			t.Fatalf("%v is off by %d s", want, got.Whole-want.Unix())
+		}
+	}
+}

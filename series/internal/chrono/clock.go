@@ -2,6 +2,7 @@ package chrono
 
 import (
 	"strings"
+	"time"
 
 	"github.com/ergodrift/drift/series/internal/numeral"
 )
@@ -10,7 +11,30 @@ import (
 func addClock(midnight Instant, s string) (Instant, bool) {
 	t, ok := ParseClock(s, 24)
 	t.Whole += midnight.Whole
+	if n := len(s) - 2; n > 0 && s[n+1]|0x20 == 't' && s[n-1] < 'A' && ok {
+		// ET, CT, MT and PT name a place, whose offset follows the season.
+		if minutes := zoneMinutes[strings.ToUpper(s[n:])]; minutes < 0 && isSummerInAmerica(t.Whole+60*int64(minutes)) {
+			t.Whole -= 3600
+		}
+	}
 	return t, ok
+}
+
+// isSummerInAmerica reports whether the United States keep daylight time at a
+// reading of the local clock, by the rules since 1976.
+func isSummerInAmerica(clock int64) bool {
+	year := time.Unix(clock, 0).UTC().Year()
+	sundayFrom := func(month time.Month, day int) int64 {
+		t := time.Date(year, month, day, 2, 0, 0, 0, time.UTC)
+		return t.AddDate(0, 0, (7-int(t.Weekday()))%7).Unix()
+	}
+	start, end := sundayFrom(time.April, 24), sundayFrom(time.October, 25)
+	if year >= 2007 {
+		start, end = sundayFrom(time.March, 8), sundayFrom(time.November, 1)
+	} else if year >= 1987 {
+		start = sundayFrom(time.April, 1)
+	}
+	return start <= clock && clock < end
 }
 
 // ParseClock reads a time of day, or a duration of up to maxHour hours, as time
@@ -89,7 +113,7 @@ func parseZone(s string) (offset int, ok bool) {
 	if offset = 3600*h + 60*m; s[sign] == '-' {
 		offset = -offset
 	}
-	return offset, 0 <= h && h <= 14 && 0 <= m && m < 60 && !numeral.StartsLikeNumber(name)
+	return offset, 0 <= h && h <= 14 && 0 <= m && m < 60 && (name == "" || !numeral.IsDigit(name[0]))
 }
 
 // zoneMinutes holds offsets from UTC. Some names mean other zones too, but a

@@ -45,8 +45,9 @@ const (
 // A Date is a parsed date, with what its spelling left open.
 type Date struct {
 	Instant
-	Ordered   bool // the DateOrder mattered
-	ShortYear bool // the century is a guess
+	Ordered     bool // the DateOrder mattered
+	UnknownZone bool // it was taken for UTC
+	ShortYear   bool // the century is a guess
 }
 
 // ParseDate reads a date with an optional time of day and zone.

@@ -2,21 +2,24 @@ package layout
 
 import (
 	"cmp"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/diag"
-	"github.com/ergodrift/drift/series/internal/numeral"
-	"github.com/ergodrift/drift/series/internal/scan"
 )
+
+// mostColumns are searched for a time or a label. One further right must be named.
+const mostColumns = 256
 
 // timeFinder looks for the time columns in the sample.
 type timeFinder struct {
 	*Layout
-	chosen bool  // the caller named the columns
-	free   []int // the columns that may hold the time
+	chosen  bool  // the caller named the columns
+	free    []int // the columns that may hold the time
+	falling []int // columns that fall, and were not trusted to turn the file round
 }
 
 func findTimeAxis(l *Layout) (chrono.Axis, error) {
@@ -29,12 +32,16 @@ func findTimeAxis(l *Layout) (chrono.Axis, error) {
 	if f.free, err = l.findColumns(o.Time); err != nil {
 		return chrono.Axis{}, err
 	}
-	const mostColumns = 256 // a time further right than this must be named
 	for i := 0; !f.chosen && i < min(l.Width, mostColumns); i++ {
 		// A date is no value, and a time may serve as a covariate too.
-		if !slices.Contains(l.Values[:len(o.Y)], i) && (!slices.Contains(l.Values, i) || isTimeName(l.Header.Name(i))) {
+		other := slices.Contains(l.Values, i) || slices.Contains(l.ID, i) && l.Kinds[i] != dateCell
+		if !slices.Contains(l.Values[:len(o.Y)], i) && (!other || isTimeName(l.Header.Name(i))) {
 			f.free = append(f.free, i)
 		}
+	}
+	// A file read as one series counts in frames where it has them, and one read as tracks in its own unit.
+	if frame := matches(f.freeNames(), "frame", comparisons[0]); !f.chosen && len(frame) > 0 && len(o.ID)+len(o.Where) == 0 {
+		f.free = slices.DeleteFunc(f.free, func(i int) bool { return foldName(l.Header.Name(i)) == "position_t" })
 	}
 	axis := f.best()
 	if axis.Form == chrono.NoTimes {
@@ -51,7 +58,70 @@ func findTimeAxis(l *Layout) (chrono.Axis, error) {
 	if axis.Form == chrono.PlainNumbers && !o.Backwards && HasWord(l.Header.Name(axis.Columns[0]), ageNames) {
 		l.Notes.Add("%s looks like an age, but was read as a time that counts forwards; set Options.Backwards if the largest is the oldest", label)
 	}
+	if r := f.sampleTimes(&axis); f.isGuess(&axis) && r.Steps.NewestFirst() && !o.Backwards {
+		l.Notes.Add("%s falls, and was taken for the time; if it is not, set Options.Time or NoTime", label)
+	}
 	return axis, nil
+}
+
+func (f *timeFinder) freeNames() (names []string) {
+	for _, column := range f.free {
+		names = append(names, f.Header.Name(column))
+	}
+	return names
+}
+
+// isTime is isTimeName, which is wider in a table of tracks.
+func (f *timeFinder) isTime(name string) bool { return isTimeName(name) || f.isTrackTime(name) }
+
+func (f *timeFinder) isTrackTime(name string) bool {
+	w := words(name)
+	return len(f.ID) > 0 && len(w) > 0 && trackTimeNames[w[0]] > 0 && !HasWord(name, countdownNames)
+}
+
+// isGuess reports whether only its numbers make a column the time.
+func (f *timeFinder) isGuess(axis *chrono.Axis) bool {
+	return (axis.Form == chrono.PlainNumbers || axis.Form == chrono.EpochCounts) && !f.chosen && !f.isTime(f.Header.Name(axis.Columns[0]))
+}
+
+var epochHint = regexp.MustCompile(`(?i)time|date|stamp|epoch|unix|utc|posix|created|updated|start|open|when|(^|[^a-z])(at|ts|t|ms|ns|us|sec)($|[^a-z])`)
+
+// trusts reports whether the sample bears out a guess. A count may be as large
+// as seconds since 1970, and anything may fall.
+func (f *timeFinder) trusts(axis *chrono.Axis, r *chrono.Reading) bool {
+	column, name, epoch := axis.Columns[0], f.Header.Name(axis.Columns[0]), axis.Form == chrono.EpochCounts
+	var steps []float64
+	for i := 1; i < len(r.Times); i++ {
+		if step := math.Abs(r.Times[i].Since(r.Times[i-1])); step > 0 {
+			steps = append(steps, step)
+		}
+	}
+	slices.Sort(steps)
+	even := len(steps) == 0 || steps[len(steps)/2] < 1.11*steps[0] // as months are
+	if epoch {
+		// Bars are whole minutes apart, and ticks seconds. Counts so large move by more.
+		even = len(steps) == 0 || steps[len(steps)/2] <= 60 || !slices.ContainsFunc(steps, func(s float64) bool { return math.Mod(s, 60) != 0 })
+		if epochHint.MatchString(name) {
+			return true
+		}
+	}
+	falls := r.Steps.NewestFirst() && !f.Options.Backwards
+	if !falls && (!epoch || name == "" && (f.Options.WantsDates || axis.PerSecond > 1)) {
+		return true
+	}
+	rival := slices.ContainsFunc(f.free, func(other int) bool {
+		if other == column || f.kind(other) != NumberCell {
+			return false
+		}
+		o := f.sampleTimes(&chrono.Axis{Form: chrono.PlainNumbers, Columns: []int{other}})
+		risesEvenly := o.Steps.Forward.Count >= max(2, len(f.Rows)-1) && o.Longest*float64(len(f.Rows)-1) < 1.001*o.Travel
+		return f.isTime(f.Header.Name(other)) && o.Travel > 0 || falls && risesEvenly && naming(f.Header.Name(other)) == Unnamed
+	})
+	trusted := !rival && (even || !epoch && f.Options.WantsAxis || epoch && name == "" && (axis.PerSecond > 1 || f.Options.WantsDates))
+	if !trusted && falls {
+		f.falling = append(f.falling, column)
+	}
+	return trusted
 }
 
 // best returns the first candidate that fits the sample, preferring one whose
@@ -71,6 +141,7 @@ func (f *timeFinder) best() chrono.Axis {
 const (
 	unfit        = iota
 	wrongKind    // dates where the options need numbers, or the reverse
+	trackGuess   // in a table of tracks, which may all start at one time
 	motionless   // the same in every row
 	looseNumbers // plain numbers that go back and forth
 	numberAxis
@@ -83,7 +154,7 @@ func (f *timeFinder) rank(axis *chrono.Axis) int {
 	times, steps := r.Times, r.Steps
 	name, o := f.Header.Name(axis.Columns[0]), f.Options
 	numeric, plain := f.kind(axis.Columns[0]) == NumberCell, axis.Form == chrono.PlainNumbers
-	declared := f.chosen || isTimeName(name)
+	declared := f.chosen || f.isTime(name)
 	// Numbers are dates only if nearly all are; among real dates many may be damaged.
 	tolerated := 0
 	if !numeric || plain {
@@ -96,20 +167,26 @@ func (f *timeFinder) rank(axis *chrono.Axis) int {
 	}
 	most, least := max(steps.Forward.Count, steps.Back.Count), min(steps.Forward.Count, steps.Back.Count)
 	orderly := most > 0 && 10*least <= most
+	// Tracks will be sorted, so their order says nothing.
+	sortable := orderly || len(f.ID) > 0 && (declared || !numeric)
 	switch {
 	case plain && !f.chosen && !f.isAxis(axis.Columns[0], &r, orderly):
 		return unfit
 	case numeric && !plain && !declared && axis.Form != chrono.CalendarParts && !orderly && len(times) > 1:
 		return unfit
+	case f.isGuess(axis) && !f.trusts(axis, &r):
+		return unfit
 	case plain && o.WantsDates, !plain && o.WantsAxis:
 		return wrongKind
+	case plain && !declared && len(f.ID) > 0:
+		return trackGuess
 	case most == 0:
 		return motionless
-	case plain && !orderly:
+	case plain && !sortable:
 		return looseNumbers
 	case plain:
 		return numberAxis
-	case !orderly, axis.Form == chrono.EpochCounts && !declared && axis.PerSecond == 1:
+	case !sortable, axis.Form == chrono.EpochCounts && !declared && axis.PerSecond == 1:
 		return likelyDates
 	}
 	return sureDates
@@ -119,7 +196,7 @@ func (f *timeFinder) rank(axis *chrono.Axis) int {
 // without being named in the options. A wrong guess could turn the file round.
 func (f *timeFinder) isAxis(column int, r *chrono.Reading, orderly bool) bool {
 	name, times, steps := f.Header.Name(column), r.Times, r.Steps
-	if bare := bareName(name); bareAxisNames[bare] > 0 || dateNames[bare] > 0 {
+	if bare := bareName(name); bareAxisNames[bare] > 0 || dateNames[bare] > 0 || f.isTrackTime(name) {
 		return true
 	}
 	if isTimeName(name) {
@@ -133,7 +210,7 @@ func (f *timeFinder) isAxis(column int, r *chrono.Reading, orderly bool) bool {
 	const enough = 4 // steps back, to rule out chance
 	falls := steps.Forward.Count == 0 && steps.Back.Count > steps.Same.Count
 	if falls && (name != "" || steps.Back.Count < enough) {
-		f.Notes.Add("%s falls from row to row; if it is the time, name it in Options.Time", f.Header.Label(column))
+		f.falling = append(f.falling, column)
 		return false
 	}
 	return name == "" && (falls || steps.Back.Count == 0 && steps.Forward.Count > steps.Same.Count)
@@ -177,6 +254,9 @@ func (f *timeFinder) explainAbsence() error {
 				diag.Quote(r.Cell(column)))
 		}
 	}
+	if len(f.falling) > 0 {
+		f.Notes.Add("%s falls from row to row; if it is the time, name it in Options.Time", f.Header.Label(f.falling[0]))
+	}
 	if cells := f.cells(0); f.kind(0) == textCell && len(cells) > 0 && yearInText.MatchString(cells[0]) {
 		f.Notes.Add("%s in column 1 may be a date, but was not understood, so the order of the rows is unchecked; see Options.TimeLayout", diag.Quote(cells[0]))
 	}
@@ -184,252 +264,4 @@ func (f *timeFinder) explainAbsence() error {
 		return diag.Errorf(diag.ErrOptions, "found no time column; name it in Time, or set Step and no other option about time; %s", f.Header.list())
 	}
 	return nil
-}
-
-// candidates lists the ways in which the free columns may give the time, the likeliest first.
-func (f *timeFinder) candidates() []chrono.Axis {
-	if layout := f.Options.TimeLayout; layout != "" {
-		list := []chrono.Axis{{Form: chrono.CustomLayout, Columns: f.free, Layout: layout}}
-		for i := range f.free {
-			for n := 1; n <= 6 && i+n <= len(f.free); n++ {
-				list = append(list, chrono.Axis{Form: chrono.CustomLayout, Columns: f.free[i : i+n], Layout: layout})
-			}
-		}
-		return slices.DeleteFunc(list, func(a chrono.Axis) bool { return len(a.Columns) == 0 })
-	}
-	var written, numeric, clocks, plain []chrono.Axis
-	for i, column := range f.free {
-		one, name := []int{column}, f.Header.Name(column)
-		switch kind := f.kind(column); {
-		case len(f.cells(column)) == 0:
-		case f.holdsQuarters(column):
-			written = append(written, chrono.Axis{Form: chrono.YearQuarters, Columns: one})
-		case kind == textCell && strings.IndexByte(f.cells(column)[0], ':') == 4:
-			written = append(written, chrono.Axis{Form: chrono.YearMonths, Columns: one})
-		case kind == dateCell:
-			written = append(written, f.withClock(column)...)
-		case kind == clockCell:
-			lacksHours := strings.Contains(foldName(name), "mm:ss") && strings.Count(f.cells(column)[0], ":") == 1
-			clocks = append(clocks, chrono.Axis{Form: chrono.ClockTimes, Columns: f.withSuffixes(one, column), LacksHours: lacksHours})
-		case kind == NumberCell:
-			likely := f.chosen || column == 0 || isTimeName(name) || column == f.Key && name == ""
-			calendar := f.numericDates(column, likely)
-			numeric = append(numeric, calendar...)
-			if name == "" || likely && !HasWord(name, counterNames) || f.chosen {
-				numeric = append(numeric, f.epochs(column)...)
-			}
-			// 20200131 and 20200201 are not 70 apart.
-			isCalendar := slices.ContainsFunc(calendar, func(a chrono.Axis) bool { return f.rank(&a) != unfit })
-			if f.chosen || likely && !isCalendar {
-				plain = append(plain, chrono.Axis{Form: chrono.PlainNumbers, Columns: one})
-			}
-		}
-		if f.Sep == scan.Spaces || f.chosen {
-			written = append(written, f.spread(f.free[i:])...)
-		}
-	}
-	return slices.Concat(written, f.parts(), f.namedFirst(numeric), clocks, f.namedFirst(plain))
-}
-
-// namedFirst moves the axes that have the name of a time ahead of the others, such as a row counter.
-func (f *timeFinder) namedFirst(axes []chrono.Axis) []chrono.Axis {
-	unnamed := func(a chrono.Axis) bool { return !isTimeName(f.Header.Name(a.Columns[0])) }
-	named := slices.DeleteFunc(slices.Clone(axes), unnamed)
-	return append(named, slices.DeleteFunc(axes, func(a chrono.Axis) bool { return !unnamed(a) })...)
-}
-
-// cells returns the cells of a column that are not missing.
-func (f *timeFinder) cells(column int) []string {
-	var cells []string
-	for _, r := range f.Rows {
-		if r.kind(column) != missingCell {
-			cells = append(cells, r.Cells[column])
-		}
-	}
-	return cells
-}
-
-// every reports whether a column has cells, and all pass the test.
-func (f *timeFinder) every(column int, test func(string) bool) bool {
-	cells := f.cells(column)
-	return len(cells) > 0 && !slices.ContainsFunc(cells, func(s string) bool { return !test(s) })
-}
-
-// holdsQuarters reports whether a column of cells such as 2020:1 turns the year after the fourth.
-func (f *timeFinder) holdsQuarters(column int) bool {
-	cells := f.cells(column)
-	return f.every(column, func(s string) bool {
-		_, ok := chrono.ParseYearQuarter(s)
-		return ok
-	}) && cells[0][:4] != cells[len(cells)-1][:4] && slices.ContainsFunc(cells, func(s string) bool { return s[5] == '4' })
-}
-
-// withClock returns the axes that start with a column of dates.
-func (f *timeFinder) withClock(column int) []chrono.Axis {
-	alone := chrono.Axis{Form: chrono.Dates, Columns: []int{column}}
-	if slices.ContainsFunc(f.sampleTimes(&alone).Times, func(t chrono.Instant) bool { return t.Whole%chrono.SecondsPerDay != 0 }) {
-		return []chrono.Axis{alone}
-	}
-	for _, next := range f.free {
-		near := f.chosen || next == column+1 || next == column-1
-		named := f.chosen || HasWord(f.Header.Name(next), clockNames)
-		axis := chrono.Axis{Form: chrono.Dates, Columns: f.withSuffixes([]int{column, next}, next)}
-		switch {
-		case next == column:
-		case f.kind(next) == clockCell && (near || named):
-			// Not alone as well: a damaged time of day must be an error.
-			return []chrono.Axis{axis}
-		case f.kind(next) == NumberCell && named && near && f.every(next, numeral.AllDigits):
-			for _, cell := range f.cells(next) {
-				axis.ClockDigits = max(axis.ClockDigits, len(cell)+len(cell)%2)
-			}
-			if axis.ClockDigits == 10 {
-				axis.ClockDigits = 9 // with milliseconds
-			}
-			if f.sampleTimes(&axis).Failed == 0 {
-				return []chrono.Axis{axis}
-			}
-		}
-	}
-	return []chrono.Axis{alone}
-}
-
-// withSuffixes appends the columns after a clock that hold its AM or PM and its zone.
-func (f *timeFinder) withSuffixes(columns []int, clock int) []int {
-	isSuffix := func(s string) bool {
-		_, ok := chrono.ParseClock("1:00 "+s, 24)
-		return ok && (!numeral.IsNumber(s) || f.Sep == scan.Spaces && len(s) == 5 && numeral.AllDigits(s[1:]) && s[4] == '0')
-	}
-	for next := clock + 1; next <= clock+2 && slices.Contains(f.free, next) && f.every(next, isSuffix); next++ {
-		columns = append(columns, next)
-	}
-	return columns
-}
-
-// spread returns the axes of a date such as 2 Jan 2020 in the first of the columns.
-func (f *timeFinder) spread(columns []int) []chrono.Axis {
-	isMonth := func(s string) bool { return chrono.MonthNumbers[strings.ToLower(strings.Trim(s, ".,"))] != 0 }
-	isQuarter := func(s string) bool { return len(s) == 2 && s[0] == 'Q' }
-	if len(columns) < 2 || !slices.ContainsFunc(columns[:2], func(i int) bool {
-		return f.kind(i) == textCell && (f.every(i, isMonth) || f.every(i, isQuarter))
-	}) {
-		return nil
-	}
-	var list []chrono.Axis
-	for n := min(len(columns), 6); n >= 2; n-- {
-		axis := chrono.Axis{Form: chrono.SpreadDates, Columns: columns[:n]}
-		if r := f.sampleTimes(&axis); r.Failed <= len(r.Times)/50 {
-			list = append(list, axis)
-		}
-	}
-	return list
-}
-
-// numericDates returns the axes that read a column of numbers as calendar dates.
-// The short forms are tried only in a column that is likely to be the time.
-func (f *timeFinder) numericDates(column int, likely bool) []chrono.Axis {
-	cells := f.cells(column)
-	var list []chrono.Axis
-	// 2020.01 to 2020.12 may be decimal years, unless the next year follows.
-	if last := cells[len(cells)-1]; likely && (numeral.AllDigits(cells[0]) || len(last) > 4 && !strings.HasPrefix(cells[0], last[:4]) && len(cells) > 12) {
-		list = append(list, chrono.Axis{Form: chrono.YearMonths, Columns: []int{column}})
-	}
-	if n := len(cells[0]); numeral.AllDigits(cells[0]) && (n > 6 || likely && (HasWord(f.Header.Name(column), dateNames) || f.Options.WantsDates)) {
-		list = append(list, f.withClock(column)...)
-	}
-	return list
-}
-
-// epochs returns the axis that reads a column as counts since 1970, if their size fits.
-func (f *timeFinder) epochs(column int) []chrono.Axis {
-	for perSecond := int64(1); perSecond <= 1e9; perSecond *= 1e3 {
-		if f.every(column, func(s string) bool {
-			v, _ := numeral.ParseAnyNumber(s)
-			return 1e8 <= v/float64(perSecond) && v/float64(perSecond) < 5e9 // 1973 to 2128
-		}) {
-			return []chrono.Axis{{Form: chrono.EpochCounts, Columns: []int{column}, PerSecond: perSecond}}
-		}
-	}
-	return nil
-}
-
-var partSequences = [][]chrono.Part{
-	{chrono.YearPart, chrono.MonthPart, chrono.DayPart, chrono.HourPart, chrono.MinutePart, chrono.SecondPart},
-	{chrono.YearPart, chrono.DayOfYearPart, chrono.HourPart, chrono.MinutePart, chrono.SecondPart},
-	{chrono.YearPart, chrono.QuarterPart},
-}
-
-// parts returns the axes that take year, month and so on from a column each.
-func (f *timeFinder) parts() []chrono.Axis {
-	columnOf := make(map[chrono.Part]int)
-	for _, column := range f.free {
-		part := chrono.Part(partNumbers[bareName(f.Header.Name(column))])
-		if _, seen := columnOf[part]; seen && part == chrono.MonthPart {
-			part = chrono.MinutePart // the second mm of YY MM DD hh mm
-		} else if part == 0 && f.kind(column) == textCell {
-			part = f.labelledPart(column)
-		}
-		if _, seen := columnOf[part]; !seen && part != 0 {
-			columnOf[part] = column
-		}
-	}
-	var list []chrono.Axis
-	for _, sequence := range partSequences {
-		var columns []int
-		for _, part := range sequence {
-			column, ok := columnOf[part]
-			if !ok {
-				break
-			}
-			columns = append(columns, column)
-		}
-		for n := len(columns); n >= 2; n-- {
-			list = append(list, chrono.Axis{Form: chrono.CalendarParts, Columns: columns[:n], Parts: sequence[:n]})
-		}
-	}
-	if len(list) == 0 {
-		return f.unnamedParts()
-	}
-	return list
-}
-
-// labelledPart recognises a column of cells such as M01 or Q1.
-func (f *timeFinder) labelledPart(column int) chrono.Part {
-	for letter, part := range map[byte]chrono.Part{'M': chrono.MonthPart, 'Q': chrono.QuarterPart} {
-		if f.every(column, func(s string) bool { return s[0] == letter && numeral.AllDigits(s[1:]) }) {
-			return part
-		}
-	}
-	return 0
-}
-
-// unnamedParts takes a leading column of years, and as many after it as are
-// needed to tell the rows apart, for year, month, day and so on.
-func (f *timeFinder) unnamedParts() []chrono.Axis {
-	if len(f.free) < 2 || !f.every(f.free[0], func(s string) bool { return chrono.IsModernYear(numeral.Atoi(s)) }) {
-		return nil
-	}
-	sequence := partSequences[0]
-	if years := f.cells(f.free[0]); years[0] != years[len(years)-1] {
-		// Where the year turns, the second column shows how many periods it has.
-		periods := 0
-		for _, cell := range f.cells(f.free[1]) {
-			periods = max(periods, numeral.Atoi(cell))
-		}
-		if periods == 4 {
-			sequence = partSequences[2]
-		} else if periods != 12 && !f.chosen {
-			return nil
-		}
-	}
-	var list []chrono.Axis
-	for n := 2; n <= min(len(f.free), len(sequence)); n++ {
-		shorter := chrono.Axis{Form: chrono.CalendarParts, Columns: f.free[:n-1], Parts: sequence[:n-1]}
-		if !f.chosen && (f.free[n-1] != f.free[n-2]+1 || f.sampleTimes(&shorter).Steps.Same.Count == 0) {
-			break
-		}
-		list = append(list, chrono.Axis{Form: chrono.CalendarParts, Columns: f.free[:n], Parts: sequence[:n]})
-	}
-	slices.Reverse(list)
-	return list
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/diag"
@@ -37,9 +36,8 @@ var wideGap = regexp.MustCompile(`\s{2,}|\t`)
 func (g *grid) names(r *sampleRecord) []string {
 	text, cells := r.Text, r.Cells
 	if r.Comment {
-		text = strings.TrimLeft(text, "#%/ \t")
-		if cells, _ = scan.SplitCells(nil, text, g.Sep); g.Sep != scan.Spaces && (len(r.Cells) > len(cells) || r.Text[0] == '%') {
-			cells = r.Cells
+		if text, cells = g.commentCells(r); cells == nil {
+			return nil
 		}
 	}
 	if g.Sep == scan.Spaces {
@@ -132,7 +130,11 @@ func nameScore(names []string) float64 {
 // those that have the wanted name.
 func newHeader(g *grid, start int) *header {
 	h := &header{width: g.Width}
+	if h.rows, h.Line = g.legends(start); h.rows != nil {
+		return h
+	}
 	main, best := 0, -1.0
+	lastRemark := g.lastRemark(start)
 	for i := range g.Records[:start] {
 		r := &g.Records[i]
 		names := g.names(r)
@@ -141,12 +143,15 @@ func newHeader(g *grid, start int) *header {
 				h.misfit = r
 			}
 		}
-		if names == nil {
+		if names == nil || r.Comment && !g.isHeading(names, i > lastRemark) {
 			continue
 		}
 		score := nameScore(names[:min(len(names), g.Width)])
 		if holdsName(names, g.wanted) {
 			score += 2 * scan.MaxColumns
+			if !r.Comment {
+				score *= 2
+			}
 		}
 		if score >= best {
 			main, best, h.Line = len(h.rows), score, r.Number
@@ -173,15 +178,24 @@ func holdsName(names []string, wanted string) bool {
 	if row := (scan.Record{Cells: names}); wanted == "" || len(names) > 1 && row.Filled() == 1 {
 		return false
 	}
-	return len(matches(names, wanted, foldName)) > 0 || len(matches(names, wanted, bareName)) > 0
+	return slices.ContainsFunc(comparisons, func(same comparison) bool { return len(matches(names, wanted, same)) > 0 })
 }
 
-// matches returns the columns whose name, after simplify, is wanted.
-func matches(names []string, wanted string, simplify func(string) string) []int {
+// A comparison says how a name in the file and a wanted one are simplified.
+type comparison struct{ name, wanted func(string) string }
+
+// comparisons has the strictest first.
+var comparisons = []comparison{
+	{foldName, foldName}, {bareName, foldName}, {tightName, tightName},
+	{func(name string) string { return tightName(bareName(name)) }, tightName},
+}
+
+// matches returns the columns that have the wanted name.
+func matches(names []string, wanted string, c comparison) []int {
 	var columns []int
-	folded := foldName(wanted)
+	wanted = c.wanted(wanted)
 	for i, name := range names {
-		if name != "" && simplify(name) == folded {
+		if name != "" && wanted != "" && c.name(name) == wanted {
 			columns = append(columns, i)
 		}
 	}
@@ -204,7 +218,7 @@ func (h *header) find(choice string) (int, error) {
 	}
 	var named []int
 	if len(h.rows) > 0 {
-		named = matches(h.rows[0], choice, foldName)
+		named = matches(h.rows[0], choice, comparisons[0])
 	}
 	switch {
 	case number < 1 || number > h.width:
@@ -217,9 +231,9 @@ func (h *header) find(choice string) (int, error) {
 
 // named returns the columns that have a name, by the strictest comparison that finds any.
 func (h *header) named(name string) []int {
-	for _, simplify := range []func(string) string{foldName, bareName} {
+	for _, c := range comparisons {
 		for _, row := range h.rows {
-			columns := matches(row, name, simplify)
+			columns := matches(row, name, c)
 			exact := slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return row[i] != name })
 			if len(exact) > 0 {
 				return exact
@@ -237,7 +251,7 @@ func (h *header) named(name string) []int {
 			for i := range joined {
 				joined[i] = upper[i] + " " + lower[i]
 			}
-			if columns := matches(joined, name, foldName); len(columns) > 0 {
+			if columns := matches(joined, name, comparisons[0]); len(columns) > 0 {
 				return columns
 			}
 		}
@@ -277,59 +291,4 @@ func (h *header) list() string {
 		}
 	}
 	return "the columns are " + strings.Join(items, ", ")
-}
-
-// Telling words in the names of columns and rows.
-var (
-	dateNames    = numeral.Words("date dates yyyymmdd yyyymm datetime timestamp datum fecha time zeit zeitstempel")
-	clockNames   = numeral.Words("time hour hr he hhmm hhmmss zeit uhrzeit heure hora")
-	SummaryNames = numeral.Words("total totals sum mean average median summe gesamt mittelwert")
-	counterNames = numeral.Words("id index no nr row record count")
-	ageNames     = numeral.Words("age bp b2k ka kyr myr ma ago")
-	axisNames    = numeral.Words("times tiempo temps tempo epoch unix elapsed period jd mjd bjd hjd")
-	// These also occur in the names of quantities, so they count only as a whole name.
-	bareAxisNames = numeral.Words("t ts dt year years yr jahr month quarter week day days hour hours minute minutes " +
-		"sec secs second seconds ms millis step frame sample obs")
-)
-
-var partNumbers = numeral.Words(
-	"year yr yy yyyy jahr année annee año ano",
-	"month mon mo mm mn monat mois mes",
-	"day dy dd da tag jour dia día",
-	"hour hr hh stunde heure hora",
-	"minute min mi",
-	"second sec ss",
-	"quarter qtr q quartal trimestre",
-	"doy dayofyear yday",
-)
-
-// HasWord reports whether a name such as open_time or TradeDate has a word of the set.
-func HasWord(name string, set map[string]int) bool {
-	var spaced strings.Builder
-	previous := ' '
-	for _, r := range name {
-		if unicode.IsLower(previous) && unicode.IsUpper(r) {
-			spaced.WriteByte(' ')
-		}
-		if previous = r; !unicode.IsLetter(r) && !unicode.IsDigit(r) {
-			r = ' '
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-	}
-	return slices.ContainsFunc(strings.Fields(spaced.String()), func(word string) bool { return set[word] > 0 })
-}
-
-func isTimeName(name string) bool {
-	return HasWord(name, dateNames) || HasWord(name, axisNames) || HasWord(name, ageNames) || bareAxisNames[bareName(name)] > 0
-}
-
-// foldName removes the differences of letter case and spacing.
-func foldName(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
-
-// bareName is foldName without a unit in brackets and without enclosing marks.
-func bareName(name string) string {
-	if i := strings.IndexAny(name, "(["); i > 0 {
-		name = name[:i]
-	}
-	return foldName(strings.Trim(name, "<>#%'*: "))
 }

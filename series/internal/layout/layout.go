@@ -4,6 +4,8 @@ package layout
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -13,75 +15,6 @@ import (
 	"github.com/ergodrift/drift/series/internal/scan"
 )
 
-// A span is the place of a cell in its line, in bytes.
-type span struct{ start, end int }
-
-// spans returns the places of the cells of a line that spaces separate.
-func spans(text string) []span {
-	var found []span
-	for i := 0; i < len(text); i++ {
-		if !numeral.IsBlank(text[i]) {
-			end := i + scan.CellLength(text[i:], scan.Spaces)
-			found, i = append(found, span{i, end}), end
-		}
-	}
-	return found
-}
-
-// columnEdges maps each edge that all full rows of a fixed-width table share to
-// its column. An edge is a span with -1 at the other end.
-func (l *Layout) columnEdges() map[span]int {
-	var edges []span
-	padded := false
-	for _, r := range l.Rows {
-		row := spans(r.Text)
-		if len(row) != l.Width {
-			continue
-		}
-		if edges == nil {
-			edges = append(edges, row...)
-		}
-		for i, s := range row {
-			padded = padded || i > 0 && s.start > row[i-1].end+1
-			if s.start != edges[i].start {
-				edges[i].start = -1
-			}
-			if s.end != edges[i].end {
-				edges[i].end = -1
-			}
-		}
-	}
-	columns := make(map[span]int)
-	// Cells of equal length line up by chance; only padding shows intent.
-	for i := 0; padded && i < len(edges); i++ {
-		columns[span{edges[i].start, -1}], columns[span{-1, edges[i].end}] = i, i
-	}
-	return columns
-}
-
-// Align copies to dst the cells of a short row that share an edge with the given
-// columns, and reports whether each of its cells shares one with some column.
-func (l *Layout) Align(dst []string, r *scan.Record, columns []int) bool {
-	row, last := spans(r.Text), -1
-	clear(dst)
-	for i, s := range row {
-		column, ok := l.edges[span{s.start, -1}]
-		if other, found := l.edges[span{-1, s.end}]; found && other > last && (!ok || column <= last || other < column) {
-			column, ok = other, true
-		}
-		if !ok || column <= last || len(row) != len(r.Cells) {
-			return false
-		}
-		last = column
-		for j := range columns {
-			if columns[j] == column {
-				dst[j] = r.Cells[i]
-			}
-		}
-	}
-	return true
-}
-
 // A Layout is what the sample tells about the table.
 type Layout struct {
 	*grid
@@ -89,7 +22,13 @@ type Layout struct {
 	Start       int             // the index of the first record of data
 	Rows        []*sampleRecord // the data in the sample
 	Values      []int           // the columns of Y, then those of X
+	Months      []int           // with Wide, the month in each of Values
+	ID          []int
+	Labels      []Label
+	OtherTimes  []int   // further time columns, which should agree with the Axis
+	Filter      *Filter // nil without Where
 	Axis        chrono.Axis
+	headerLines map[string]bool
 	Decimal     byte         // 0 while nothing has settled it
 	DoubtsPoint bool         // 1.234 may well be a thousand here
 	MaxWidth    int          // the most cells that a row may fill
@@ -102,15 +41,10 @@ func Find(lines *scan.Scanner, o *Request) (*Layout, error) {
 	for n, more := 0, true; more && n < o.SkipLines; n++ {
 		_, more = lines.Next()
 	}
-	sep := o.Separator
-	if first, ok := lines.Peek(0); ok {
-		// Excel's declaration of the separator.
-		rest, ok := strings.CutPrefix(strings.ToLower(strings.Trim(first.Text, `" `)), "sep=")
-		if ok && rest != "" && scan.IsSeparator(rune(rest[0])) {
-			sep = cmp.Or(sep, rest[0])
-			lines.Next()
-		}
+	if o.Wide {
+		lines.Mend = unglue
 	}
+	sep := cmp.Or(o.Separator, skipPreamble(lines))
 	sample := peekSample(lines, o.firstName())
 	if err := lines.Err(); err != nil {
 		return nil, err
@@ -122,15 +56,23 @@ func Find(lines *scan.Scanner, o *Request) (*Layout, error) {
 	if l.Header.width > scan.MaxColumns {
 		return nil, TooManyColumns(l.Rows[0].Number)
 	}
-	if len(o.Y) == 0 {
-		return nil, diag.Errorf(diag.ErrOptions, "Y names no column; %s", l.Header.list())
+	if len(o.Where) > 0 {
+		if l, err = l.narrow(lines); err != nil {
+			return nil, err
+		}
 	}
-	if l.Values, err = l.findColumns(slices.Concat(o.Y, o.X)); err != nil {
+	if l.ID, err = l.findColumns(o.ID); err != nil {
 		return nil, err
 	}
-	if l.Axis, err = findTimeAxis(l); err != nil {
+	if o.Wide {
+		err = l.findMonths()
+	} else {
+		err = l.findValues()
+	}
+	if err != nil {
 		return nil, err
 	}
+	l.Labels, l.OtherTimes = l.findLabels(), l.findOtherTimes()
 	if l.Decimal = o.Decimal; l.Decimal == 0 {
 		l.findDecimal()
 	}
@@ -138,11 +80,47 @@ func Find(lines *scan.Scanner, o *Request) (*Layout, error) {
 		l.edges = l.columnEdges()
 	}
 	l.findMaxWidth()
-	l.noteDoubtfulHeader()
-	lines.Ahead = sample[l.Rows[0].Number-sample[0].Number:]
+	l.listHeaderLines()
+	skipTo(lines, l.Rows[0].Number)
 	return l, nil
 }
 
+// findValues finds the chosen columns and the time of a table with a row for each time.
+func (l *Layout) findValues() (err error) {
+	o, wide := l.Options, l.looksWide()
+	if len(o.Y) == 0 {
+		err = diag.Errorf(diag.ErrOptions, "Y names no column; %s", l.Header.list())
+	} else if l.Values, err = l.findColumns(slices.Concat(o.Y, o.X)); err == nil {
+		l.Axis, err = findTimeAxis(l)
+	}
+	var e *diag.Error
+	if wide && errors.As(err, &e) {
+		e.Err = fmt.Errorf("%w; %s", e.Err, wideAdvice)
+	} else if wide {
+		l.Notes.Add(wideAdvice)
+	}
+	if err == nil {
+		l.noteDoubtfulHeader()
+	}
+	return err
+}
+
+// skipTo drops the lines ahead that come before the given one.
+func skipTo(lines *scan.Scanner, number int) {
+	lines.Ahead = lines.Ahead[slices.IndexFunc(lines.Ahead, func(l scan.Line) bool { return l.Number == number }):]
+}
+
+func (l *Layout) listHeaderLines() {
+	l.headerLines = make(map[string]bool)
+	for _, r := range l.Records[:l.Start] {
+		l.headerLines[numeral.Trim(r.Text)] = true
+	}
+}
+
+// IsHeader reports whether a record repeats one of the lines above the data.
+func (l *Layout) IsHeader(r *scan.Record) bool { return l.headerLines[numeral.Trim(r.Text)] }
+
+// TooManyColumns returns the error for a row that is too long.
 func TooManyColumns(line int) error {
 	return diag.At(line, diag.WholeRow, diag.ErrLimit, "the row has more than %d columns", scan.MaxColumns)
 }
@@ -316,27 +294,4 @@ func (l *Layout) noteDoubtfulHeader() {
 	if r.Number != l.Header.Line && !r.Comment && r.Filled() > 0 && (hasNumber || l.Axis.Form == chrono.NoTimes) {
 		l.Notes.Add("line %d, %s, was taken for a part of the header", r.Number, diag.Quote(r.Text))
 	}
-}
-
-// A Request is what the options say about finding and reading the columns.
-type Request struct {
-	Y, X, Time             []string
-	NoTime, Backwards, Log bool
-	WantsDates, WantsAxis  bool // an option needs dates, or plain numbers
-	UsesTimes              bool // the times decide more than which end is the oldest
-	DateOrder              chrono.Order
-	TimeLayout             string
-	Separator, Decimal     byte
-	SkipLines              int
-	Missing                numeral.Marks
-}
-
-// firstName returns the first column that is chosen by name, or "".
-func (o *Request) firstName() string {
-	for _, choice := range slices.Concat(o.Y, o.X, o.Time) {
-		if position(choice) < 0 {
-			return choice
-		}
-	}
-	return ""
 }

@@ -39,7 +39,7 @@ func peekSample(s *scan.Scanner, wanted string) []scan.Line {
 	return s.Ahead
 }
 
-func mentions(text, name string) bool { return strings.Contains(foldName(text), foldName(name)) }
+func mentions(text, name string) bool { return strings.Contains(tightName(text), tightName(name)) }
 
 type cellKind uint8
 

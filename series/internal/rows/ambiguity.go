@@ -83,7 +83,7 @@ func (p *Parser) learn(cells []string) (number int, date bool) {
 	if p.axis.Form == chrono.PlainNumbers {
 		first = 0
 	}
-	for i := first; i < len(cells) && p.Decimal == 0; i++ {
+	for i := first; i < p.Body.chosen && p.Decimal == 0; i++ {
 		mark, ambiguous := numeral.DecimalEvidence(cells[i])
 		if p.Decimal = mark; mark != 0 {
 			number = -1

@@ -19,16 +19,20 @@ type body struct {
 
 	Missing, Blank, Text diag.Tally // as in series.Report
 
-	columns []int    // those of the time, then those of the values
+	columns []int    // those of the time, the values, the id, the labels and the other times
+	chosen  int      // how many of them are times and values
 	cells   []string // the current row's, in these columns
 	record  scan.Record
 
-	above           map[string]bool // the lines above the data, which may come again
-	first, previous []string        // the time cells of the first and of the latest row
+	first, previous []string // the time cells of the first and of the latest row
 	afterBlank      bool
 	text            interruption
 	short           diag.Tally // rows with fewer cells than the others
 	multiline       diag.Tally
+	split           diag.Tally // rows in which a comma may have cut a number
+	blocks          diag.Tally // rows below an empty line
+	lastBlock       int        // the line of the latest of those
+	partYear        int        // the line of a short row of months, which must be the last
 	done            bool
 }
 
@@ -42,13 +46,22 @@ type interruption struct {
 }
 
 func newBody(lines *scan.Scanner, l *layout.Layout) *body {
-	b := &body{lines: lines, layout: l, above: make(map[string]bool)}
-	b.columns = slices.Concat(l.Axis.Columns, l.Values)
+	b := &body{lines: lines, layout: l, chosen: len(l.Axis.Columns) + len(l.Values)}
+	b.columns = slices.Concat(l.Axis.Columns, l.Values, l.ID)
+	for _, label := range l.Labels {
+		b.columns = append(b.columns, label.Column)
+	}
+	b.columns = append(b.columns, l.OtherTimes...)
 	b.cells = make([]string, len(b.columns))
 	b.first, b.previous = make([]string, len(l.Axis.Columns)), make([]string, len(b.columns))
 	l.Rows[0].Pick(b.first, l.Axis.Columns)
-	for _, r := range l.Records[:l.Start] {
-		b.above[numeral.Trim(r.Text)] = true
+	// Where most numbers are cut the rows are of one width, and only a leading zero tells.
+	for _, r := range l.Rows {
+		if len(r.Cells) <= l.Width && slices.ContainsFunc(l.Values, func(i int) bool {
+			return l.SplitsNumber(&r.Record, i) && r.Cells[i+1][0] == '0' && len(r.Cells[i+1]) > 3
+		}) {
+			b.split.Add(r.Number)
+		}
 	}
 	return b
 }
@@ -61,6 +74,9 @@ func (b *body) next() (bool, error) {
 		if len(r.Cells) > scan.MaxColumns {
 			return false, layout.TooManyColumns(r.Number)
 		}
+		if b.layout.Filter != nil && b.layout.Excludes(r) {
+			continue
+		}
 		r.Pick(b.cells, b.columns)
 		if !b.isPlainRow() {
 			if isRow, err := b.examine(); err != nil {
@@ -69,7 +85,11 @@ func (b *body) next() (bool, error) {
 				continue
 			}
 		}
-		if b.afterBlank = false; r.Multiline {
+		if b.afterBlank {
+			b.blocks.Add(r.Number)
+			b.lastBlock, b.afterBlank = r.Number, false
+		}
+		if r.Multiline {
 			b.multiline.Add(r.Number)
 		}
 		return true, nil
@@ -84,14 +104,14 @@ func (b *body) next() (bool, error) {
 // isPlainRow is a quick test that nearly every row passes.
 func (b *body) isPlainRow() bool {
 	r, l := &b.record, b.layout
-	if len(r.Cells) != l.Width || r.Comment || r.OpenQuote || b.afterBlank || b.text.Count > 0 {
+	if len(r.Cells) != l.Width || r.Comment || r.OpenQuote || b.afterBlank || b.text.Count > 0 || b.partYear > 0 {
 		return false
 	}
 	lead := b.cells[0]
 	if l.Axis.Form == chrono.NoTimes {
 		lead = r.Cells[0]
 	}
-	return numeral.StartsLikeNumber(lead) && numeral.StartsLikeNumber(b.cells[len(b.cells)-1]) && (l.Width <= l.MaxWidth || r.Cells[l.Width-1] == "")
+	return numeral.StartsLikeNumber(lead) && numeral.StartsLikeNumber(b.cells[b.chosen-1]) && (l.Width <= l.MaxWidth || r.Cells[l.Width-1] == "")
 }
 
 // examine reports whether the current record is a row, and accounts for it if not.
@@ -102,6 +122,8 @@ func (b *body) examine() (bool, error) {
 		b.Blank.Add(r.Number)
 		b.afterBlank = true
 		return false, nil
+	case r.Comment && b.layout.Renames(r.Text):
+		return false, diag.At(r.Number, diag.WholeRow, diag.ErrRow, "%s gives the columns other names; read the parts apart", diag.Quote(r.Text))
 	case r.Comment:
 		b.Text.Add(r.Number)
 		return false, nil
@@ -120,7 +142,7 @@ func (b *body) examine() (bool, error) {
 // isRow reports whether the current record is meant as data, sound or not.
 func (b *body) isRow() bool {
 	r, l := &b.record, b.layout
-	times, values := b.cells[:len(l.Axis.Columns)], b.cells[len(l.Axis.Columns):]
+	times, values := b.cells[:len(l.Axis.Columns)], b.cells[len(l.Axis.Columns):b.chosen]
 	hasNumber := slices.ContainsFunc(values, numeral.IsNumber)
 	if len(times) > 0 {
 		if _, ok := l.Axis.ParseAny(times); ok {
@@ -128,13 +150,13 @@ func (b *body) isRow() bool {
 			prose := b.isPhrase() || b.text.Count > 0 || b.afterBlank && r.Filled() == 1
 			return hasNumber || !prose || slices.ContainsFunc(values, numeral.StartsLikeNumber)
 		}
-		if !slices.ContainsFunc(b.cells, func(cell string) bool { return !b.layout.Options.Missing.HasWord(cell) }) {
+		if !slices.ContainsFunc(b.cells[:b.chosen], func(cell string) bool { return !b.layout.Options.Missing.HasWord(cell) }) {
 			return b.text.Count == 0
 		}
 		digits, _ := numeral.CountDigitsAndLetters(times[0])
 		misspelt := digits > 0 && !b.afterBlank && len(r.Cells) == l.Width && !layout.HasWord(times[0], layout.SummaryNames)
 		damaged := numeral.StartsLikeNumber(times[0]) || (misspelt || b.layout.Options.Missing.HasWord(times[0])) && b.text.Count == 0
-		return damaged && hasNumber && !b.above[numeral.Trim(r.Text)]
+		return damaged && hasNumber && !b.layout.IsHeader(r)
 	}
 	key := r.Cell(l.Key)
 	switch {
@@ -142,7 +164,7 @@ func (b *body) isRow() bool {
 		return false
 	case numeral.IsNumber(key):
 		return hasNumber || !b.isPhrase()
-	case b.above[numeral.Trim(r.Text)]:
+	case b.layout.IsHeader(r):
 		return false
 	case b.layout.Options.Missing.HasWord(key):
 		return b.text.Count == 0 && (key != "" || r.Filled() > 1)
@@ -165,7 +187,7 @@ func (b *body) isPhrase() bool {
 
 func (b *body) addText() {
 	r, t := &b.record, &b.text
-	if b.above[numeral.Trim(r.Text)] {
+	if b.layout.IsHeader(r) {
 		t.hasHeader = t.Count > 0
 		return
 	}
@@ -234,19 +256,37 @@ func (b *body) checkWidth() (isRow bool, err error) {
 	case r.Filled() > l.MaxWidth && !isRemark(r.Cells[l.MaxWidth:], l.Sep):
 		return false, diag.At(r.Number, l.MaxWidth, diag.ErrRow, "the row has %d cells and the table %s; a cell with the separator in it needs quotes",
 			r.Filled(), diag.Plural(l.MaxWidth, "column"))
+	case b.partYear > 0:
+		return false, shortRow(b.partYear, l)
 	case n >= min(l.Width, l.MaxWidth):
+		for column := 0; n > l.Width && column <= slices.Max(l.Values); column++ {
+			if l.SplitsNumber(r, column) {
+				b.split.Add(r.Number)
+				break
+			}
+		}
 		return true, nil
 	case l.Sep == scan.Spaces:
-		if !l.Align(b.cells, r, b.columns) {
-			return false, diag.At(r.Number, diag.WholeRow, diag.ErrRow, "the row has %s and the table %d columns, and spaces do not show which is missing", diag.Plural(n, "cell"), l.Width)
+		if l.Align(b.cells, r, b.columns) {
+			break
 		}
-	case r.Unended && b.short.Count == 0 && slices.Max(b.columns) == n-1:
+		// The last year may stop early, unless an annual figure could follow its months.
+		if !l.Options.Wide || slices.Max(l.Values) < l.Width-1 {
+			return false, shortRow(r.Number, l)
+		}
+		r.Pick(b.cells, b.columns)
+		b.partYear = r.Number
+	case r.Unended && b.short.Count == 0 && slices.Max(b.columns[:b.chosen+len(l.ID)]) == n-1:
 		b.Missing.Add(r.Number)
 		b.layout.Notes.Add("line %d was dropped, since the file ends in the middle of it", r.Number)
 		return false, nil
 	}
 	b.short.Add(r.Number)
 	return true, nil
+}
+
+func shortRow(line int, l *layout.Layout) error {
+	return diag.At(line, diag.WholeRow, diag.ErrRow, "the row has fewer cells than the table's %d columns, and spaces do not show which is missing", l.Width)
 }
 
 // isRemark reports whether cells beyond the last column are a comment or a flag.

@@ -90,7 +90,7 @@ func wideEncoding(head []byte) (string, encoding.Encoding) {
 const exportAdvice = "; save the table as CSV"
 
 var signatures = []struct{ magic, what string }{
-	{"\xd0\xcf\x11\xe0", "an Excel workbook (.xls) or another Office file" + exportAdvice},
+	{"\xd0\xcf\x11\xe0", "an Excel workbook (.xls, or one with a password) or another Office file; save it as CSV, or as .xlsx for package series/xlsx"},
 	{"%PDF-", "a PDF document"},
 	{"{\\rtf", "an RTF document"},
 	{"PAR1\x15", "a Parquet file" + exportAdvice},
@@ -112,7 +112,7 @@ var patterns = []struct {
 	start *regexp.Regexp
 	what  string
 }{
-	{regexp.MustCompile(`(?s)^PK\x03\x04.*(\[Content_Types\]|_rels/|xl/|docProps/|opendocument)`), "a workbook (.xlsx or .ods)" + exportAdvice},
+	{regexp.MustCompile(`(?s)^PK\x03\x04.*(\[Content_Types\]|_rels/|xl/|docProps/|opendocument)`), "a workbook; package series/xlsx reads .xlsx, and other kinds must be saved as that or as CSV"},
 	{regexp.MustCompile(`^PK\x03\x04`), "a zip archive; unpack it first"},
 	{regexp.MustCompile(`^BZh\d1AY&SY`), "a bzip2 archive; unpack it first"},
 	{regexp.MustCompile(`\x00ustar`), "a tar archive; unpack it first"},

@@ -1,0 +1,69 @@
+package chrono
+
+import "math"
+
+// Spacing sums up the lengths of steps, to show what taking them all for equal hides.
+type Spacing struct {
+	bins        [1024]struct{ count, sum float64 } // four to each doubling of the length
+	count       float64
+	longest     float64
+	longestLine int
+}
+
+// Add counts a positive step that ends on a line.
+func (s *Spacing) Add(step float64, line int) {
+	bin := &s.bins[math.Float32bits(float32(step))>>21&1023]
+	bin.count, bin.sum, s.count = bin.count+1, bin.sum+step, s.count+1
+	if step > s.longest {
+		s.longest, s.longestLine = step, line
+	}
+}
+
+// usual returns the median step, nearly, and the sum of all.
+func (s *Spacing) usual() (step, total float64) {
+	below := 0.0
+	for _, bin := range s.bins {
+		if below += bin.count; step == 0 && bin.count > 0 && 2*below >= s.count {
+			step = bin.sum / bin.count
+		}
+		total += bin.sum
+	}
+	return step, total
+}
+
+const longStep = 10 // usual steps
+
+// LongGap returns the longest step in usual steps and its line, or zeros if it
+// is not long. With dates, a weekend or a holiday is not, unless it is most of the record.
+func (s *Spacing) LongGap(dated bool) (steps float64, line int) {
+	usual, total := s.usual()
+	if s.longest <= longStep*usual || dated && s.longest <= 14*SecondsPerDay && s.longest <= total/2 {
+		return 0, 0
+	}
+	return s.longest / usual, s.longestLine
+}
+
+// Skipped returns the share of rows that short gaps leave out, or 0 if that is
+// under a tenth. With dates, nights and weekends are not gaps.
+func (s *Spacing) Skipped(dated bool) float64 {
+	usual, _ := s.usual()
+	if s.count < 4 || dated && s.count < 10 {
+		return 0
+	}
+	longest, least := longStep*usual, 0.1
+	if dated && usual < 0.75*SecondsPerDay {
+		longest = min(longest, 8*3600)
+	} else if dated && usual < 1.5*SecondsPerDay {
+		least = 0.42 // markets close on up to a third of all days
+	}
+	absent := 0.0
+	for _, bin := range s.bins {
+		if step := bin.sum / bin.count; step > 1.5*usual && step <= longest {
+			absent += bin.sum/usual - bin.count
+		}
+	}
+	if share := absent / (absent + s.count + 1); absent > 2.5 && share >= least {
+		return share
+	}
+	return 0
+}

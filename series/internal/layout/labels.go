@@ -1,0 +1,100 @@
+package layout
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ergodrift/drift/series/internal/numeral"
+	"github.com/ergodrift/drift/series/internal/scan"
+)
+
+// A Label is a column that was not chosen, but may tell several series apart.
+type Label struct {
+	Column int
+	Naming Naming
+}
+
+// Naming says how strongly a column's name suggests that it tells series apart.
+type Naming int
+
+const (
+	Unnamed   Naming = iota
+	GroupName        // such as id or area
+	TrackName        // such as particle or ticker
+)
+
+func naming(name string) Naming {
+	best := Unnamed
+	for _, word := range slices.Backward(words(name)) {
+		if trackNames[word] > 0 {
+			return TrackName
+		} else if groupNames[word] > 0 {
+			best = GroupName
+		}
+		if idSuffixes[word] == 0 {
+			break
+		}
+	}
+	return best
+}
+
+// findLabels returns the few columns of words or whole numbers that are likeliest to be labels.
+func (l *Layout) findLabels() (labels []Label) {
+	f := timeFinder{Layout: l}
+	taken := slices.Concat(l.Axis.Columns, l.Values, l.ID)
+	for column := range min(l.Width, mostColumns) {
+		kind, label := l.Kinds[column], Label{column, naming(l.Header.Name(column))}
+		whole := kind == NumberCell && f.every(column, func(s string) bool { return numeral.AllDigits(strings.TrimSuffix(s, ".0")) })
+		if slices.Contains(taken, column) || kind != textCell && !whole && (kind != missingCell || label.Naming != TrackName) {
+			continue
+		}
+		// An unnamed label has few values, or it is one of many at each time.
+		cells := f.cells(column)
+		slices.Sort(cells)
+		if label.Naming != Unnamed || 2*len(slices.Compact(cells)) <= len(l.Rows) || kind == textCell && f.timesRepeat() {
+			labels = append(labels, label)
+		}
+	}
+	slices.SortStableFunc(labels, func(a, b Label) int {
+		return cmp.Or(int(b.Naming-a.Naming), int(l.Kinds[b.Column])-int(l.Kinds[a.Column]))
+	})
+	return labels[:min(len(labels), 8)]
+}
+
+func (f *timeFinder) timesRepeat() bool {
+	return len(f.Axis.Columns) > 0 && len(f.Rows) > 2 && f.Rows[1].Cell(f.Axis.Columns[0]) == f.Rows[2].Cell(f.Axis.Columns[0])
+}
+
+// findOtherTimes returns the further time columns that stand before a chosen
+// value, as when downloads are pasted side by side.
+func (l *Layout) findOtherTimes() (columns []int) {
+	if len(l.Axis.Columns) == 0 || l.Options.Wide {
+		return nil
+	}
+	f, first := timeFinder{Layout: l}, l.Axis.Columns[0]
+	stem := func(column int) string { return strings.TrimRight(foldName(l.Header.Name(column)), "._ 0123456789") }
+	for _, value := range l.Values {
+		// The nearest on the left is the value's own. One next to the time is the end of a period.
+		for column := value - 1; column >= max(0, value-mostColumns) && !slices.Contains(l.Axis.Columns, column); column-- {
+			cells := f.cells(column)
+			alike := f.kind(column) == f.kind(first) && (f.kind(first) == dateCell || stem(first) != "" && stem(column) == stem(first))
+			if alike && column != slices.Max(l.Axis.Columns)+1 && len(cells) > 0 && cells[0] != cells[len(cells)-1] {
+				if !slices.Contains(columns, column) {
+					columns = append(columns, column)
+				}
+				break
+			}
+		}
+	}
+	return columns
+}
+
+var thousandsAndRest = regexp.MustCompile(`^[-+$]?[1-9]\d{0,2},\d{3}(\.\d+)?$`)
+
+// SplitsNumber reports whether a cell and the next may be one number, such as
+// 1,000.50 without quotes.
+func (l *Layout) SplitsNumber(r *scan.Record, column int) bool {
+	return l.Sep == ',' && len(r.Cell(column)) <= 4 && thousandsAndRest.MatchString(r.Cell(column)+","+r.Cell(column+1))
+}

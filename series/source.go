@@ -1,0 +1,185 @@
+package series
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"io"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ergodrift/drift/series/internal/chrono"
+	"github.com/ergodrift/drift/series/internal/diag"
+	"github.com/ergodrift/drift/series/internal/layout"
+	"github.com/ergodrift/drift/series/internal/packed"
+	"github.com/ergodrift/drift/series/internal/rows"
+	"github.com/ergodrift/drift/series/internal/scan"
+)
+
+// source is the part that Read and Reader share: kept rows in the order of the file.
+type source struct {
+	options *Options
+	input   *scan.Scanner
+	layout  *layout.Layout
+	rows    *rows.Parser
+	out     *assembler
+
+	current *track
+	tracks  map[string]*track // for Read
+	passed  *recentIDs        // for a Reader, in its place
+
+	steps          chrono.Steps // within tracks
+	dropped        diag.Tally   // for a repeated time
+	oldest, newest chrono.Instant
+}
+
+// A track is the rows that have one id, or all rows where there are no ids.
+type track struct {
+	id      string
+	number  int // in the order of first appearance
+	latest  chrono.Instant
+	started bool
+}
+
+func newSource(r io.Reader, o Options, streams bool) (*source, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	lines, err := scan.Open(r, o.MaxUnpacked)
+	if err != nil {
+		return nil, err
+	}
+	l, err := layout.Find(lines, o.request())
+	if err != nil {
+		return nil, err
+	}
+	if o.Wide && len(o.Y) > 0 {
+		l.Notes.Add("Options.Wide reads all the months, so Y is not used")
+	}
+	s, maxHeld := &source{options: &o, input: lines, layout: l, tracks: make(map[string]*track)}, math.MaxInt
+	if streams {
+		if maxHeld = maxHeldInFlow; len(o.ID) > 0 {
+			s.passed = new(recentIDs)
+		}
+	}
+	s.rows = rows.NewParser(lines, l, maxHeld)
+	s.out = &assembler{options: &o, form: l.Axis.Form, dimX: len(o.X), strict: o.usesTimes(), mixed: s.rows.Mixed}
+	if len(l.Axis.Columns) > 0 {
+		s.out.column = l.Axis.Columns[0]
+	}
+	return s, nil
+}
+
+func (s *source) newBatch() *batch { return newBatch(len(s.rows.Values)) }
+
+// fill appends rows until b has size of them, and reports whether more may follow.
+func (s *source) fill(b *batch, size int) (more bool, err error) {
+	p := s.rows
+	for n := b.len(); n < size; n++ {
+		if ok, err := p.Next(); err != nil {
+			return false, err
+		} else if !ok && p.LastLine == 0 {
+			return false, diag.Errorf(diag.ErrNoData, "no row has a value in every chosen column; %s with a missing value", diag.Plural(p.Body.Missing.Count, "row"))
+		} else if !ok {
+			return false, nil
+		}
+		if s.current == nil {
+			s.oldest, s.newest = p.Time, p.Time
+		}
+		if s.current == nil || s.current.id != p.Track {
+			if err := s.changeTrack(); err != nil {
+				return false, err
+			}
+		}
+		b.add(packed.Stamp{Instant: p.Time, Line: p.Line}, p.Values, s.current)
+		if s.layout.Axis.Form != chrono.NoTimes {
+			s.follow(p.Time, p.Line)
+		}
+	}
+	return true, nil
+}
+
+func (s *source) changeTrack() error {
+	id, number := s.rows.Track, len(s.tracks)
+	if t := s.tracks[id]; t != nil {
+		s.current = t
+		return nil
+	}
+	if s.passed != nil && s.current != nil {
+		number = s.current.number + 1
+	}
+	s.current = &track{id: strings.Clone(id), number: number}
+	if s.passed == nil {
+		s.tracks[s.current.id] = s.current
+	} else if !s.passed.add(id) {
+		return diag.At(s.rows.Line, s.layout.ID[0], diag.ErrOrder, "track %s comes again after another, and a Reader cannot gather its rows; use Read", diag.Quote(id))
+	}
+	return nil
+}
+
+// recentIDs remembers the hashes of some 60,000 ids in fixed memory. A track
+// that comes back after more than that is a new segment, and no step is false.
+type recentIDs [1 << 13][8]uint64
+
+// add reports whether the id is new.
+func (r *recentIDs) add(id string) bool {
+	digest := sha256.Sum256([]byte(id))
+	hash := binary.LittleEndian.Uint64(digest[:])
+	bucket := r[hash%uint64(len(r))][:]
+	if slices.Contains(bucket, hash) {
+		return false
+	}
+	copy(bucket[1:], bucket)
+	bucket[0] = hash
+	return true
+}
+
+// follow counts the step of the current track to a time.
+func (s *source) follow(t chrono.Instant, line int) {
+	if s.current.started {
+		s.steps.Add(t.Compare(s.current.latest), line)
+	}
+	if s.current.latest, s.current.started = t, true; t.Compare(s.newest) > 0 {
+		s.newest = t
+	} else if t.Compare(s.oldest) < 0 {
+		s.oldest = t
+	}
+}
+
+// sorts reports whether the rows so far are out of order, and are to be sorted.
+func (s *source) sorts() bool {
+	o := s.options
+	return s.steps.Against().Count > 0 && (o.Disorder == Sort || len(o.ID) > 0 && o.Disorder != Split)
+}
+
+func (s *source) clock() clock {
+	return clock{s.layout.Axis.Form, s.options.Backwards, s.rows.CenturyShift(s.newest)}
+}
+
+func (s *source) table(b *batch, order iter.Seq[int]) (*Table, error) {
+	t, err := s.out.assemble(b, order)
+	if err == nil {
+		t.clock = s.clock()
+	}
+	return t, err
+}
+
+// notes returns what the rows so far give reason to say.
+func (s *source) notes() []string {
+	notes, same := s.rows.Notes(s.out.breaks), s.steps.Same
+	times := s.steps.Forward.Count + s.steps.Back.Count + 1
+	switch {
+	case same.Count == 0 || s.rows.Mixed() != "":
+	case len(s.options.ID) > 0 && s.options.Repeats == RefuseRepeats:
+		notes.Add("a track has the same time twice in %s, as one that branches does; a further column in Options.ID may part them", same.Describe("row", ""))
+	case times > 2 && same.Count%times == 0 && s.options.Repeats == RefuseRepeats:
+		notes.Add("there are %d rows to each time, as when series are interleaved; %s", same.Count/times+1, partAdvice)
+	}
+	// Without times, only the rows that were dropped show gaps.
+	if s.layout.Axis.Form != chrono.NoTimes || s.rows.Body.Missing.Count > 0 {
+		s.out.noteSpacing(&notes)
+	}
+	s.out.noteAngles(&notes)
+	return notes
+}
