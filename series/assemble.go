@@ -2,6 +2,7 @@ package series
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"iter"
 	"math"
@@ -9,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/diag"
 	"github.com/ergodrift/drift/series/internal/packed"
@@ -27,6 +27,7 @@ type assembler struct {
 	rows, breaks int
 	origin       chrono.Instant
 	previous     packed.Stamp
+	offender     packed.Stamp // the row that gave errOrder
 	track        *track
 	elapsed      float64
 	spacing      chrono.Spacing
@@ -39,73 +40,106 @@ type angle struct{ value, turns float64 }
 
 // assemble returns the rows of b in the given order, with no report and no clock.
 func (a *assembler) assemble(b *batch, order iter.Seq[int]) (*Table, error) {
-	o, n, dimY := a.options, b.len(), b.width-a.dimX
+	o, dimY := a.options, b.width-a.dimX
 	t := &Table{stamps: b.stamps, options: o}
 	if order != nil {
 		t.stamps = new(packed.Stamps)
 	}
-	y, x := make([]float64, 0, n*dimY), make([]float64, 0, n*a.dimX)
-	unit, maxGap := cmp.Or(o.Unit.Seconds(), o.AxisUnit), cmp.Or(o.MaxGap.Seconds(), o.AxisMaxGap, math.Inf(1))
-	var times []float64
-	if unit > 0 {
-		times = make([]float64, 0, n)
+	if t.Data.Step = o.Step; o.Step == 0 {
+		t.Data.Times = make([]float64, 0, b.len())
 	}
-	n = 0
-	for i := range b.rows(order) {
-		s, track := b.stamps.At(i), b.track(i)
-		if order != nil {
-			t.stamps.Append(s)
+	y, x, n := make([]float64, 0, b.len()*dimY), make([]float64, 0, b.len()*a.dimX), 0
+	var stamps []packed.Stamp
+	var tracks []*track
+	for block := range b.blocks(order) {
+		y, x = b.appendColumns(y, block, order == nil, 0, dimY), b.appendColumns(x, block, order == nil, dimY, b.width)
+		if n += len(block); order == nil && n > len(block) && a.passOver(b, block) {
+			continue
 		}
-		starts, step := track != a.track, s.Since(a.previous.Instant)
-		switch {
-		case starts:
-		case a.form == chrono.NoTimes:
-			a.spacing.Add(float64(s.Line-a.previous.Line), s.Line)
-		case step <= 0:
-			if starts = step < 0 && o.Disorder == Split; a.strict && !starts {
-				return nil, a.orderError(b, order, s, step)
-			}
-		// A step of exactly the greatest gap is no gap, whichever way it rounds.
-		case step > maxGap && step > maxGap+1e-15*(math.Abs(s.Rest)+math.Abs(a.previous.Rest)+maxGap):
-			starts = true
-		case unit == 0:
-			a.spacing.Add(step, s.Line)
+		stamps, tracks = b.stamps.Gather(stamps, block), tracks[:0]
+		for _, i := range block {
+			tracks = append(tracks, b.track(i))
 		}
-		if a.track == nil {
-			a.origin = s.Instant
-		} else if starts {
-			t.breaks = append(t.breaks, n)
+		if err := a.extend(t, n-len(block), stamps, tracks, y[(n-len(block))*dimY:]); errors.Is(err, errOrder) {
+			return nil, a.orderError(b, order)
+		} else if err != nil {
+			return nil, err
 		}
-		// A piece that starts with a break has an empty segment before it.
-		for track.id != "" && len(t.IDs) <= len(t.breaks) {
-			t.IDs = append(t.IDs, track.id)
+		for k := 0; order != nil && k < len(stamps); k++ {
+			t.stamps.Append(stamps[k])
 		}
-		if unit > 0 {
-			elapsed := s.Since(a.origin) / unit
-			if math.Abs(elapsed) > math.MaxFloat64 || !starts && elapsed <= a.elapsed {
-				return nil, diag.At(s.Line, a.column, diag.ErrTime, "counted from the first row in the chosen unit, this time is beyond the range or precision of a float64")
-			}
-			times, a.elapsed = append(times, elapsed), elapsed
-		}
-		row := b.row(i)
-		for _, v := range row[:dimY] {
-			y = append(y, v)
-		}
-		for _, v := range row[dimY:] {
-			x = append(x, v)
-		}
-		if o.Period > 0 && !a.unwrap(y[n*dimY:], starts, s.Line) {
-			return nil, diag.At(s.Line, diag.WholeRow, diag.ErrNumber, "unwrapped with Options.Period, this angle is beyond the range of a float64")
-		}
-		a.previous, a.track = s, track
-		n++
 	}
-	t.Data = drift.Data{Y: mat.NewDense(n, dimY, y), Step: o.Step, Times: times, Breaks: t.breaks}
+	t.Data.Y, t.Data.Breaks = mat.NewDense(n, dimY, y), t.breaks
 	if a.dimX > 0 {
 		t.Data.X = mat.NewDense(n, a.dimX, x)
 	}
 	a.rows, a.breaks = a.rows+n, a.breaks+len(t.breaks)
 	return t, nil
+}
+
+// passOver is a short cut for extend, where a block has no times and follows on line by line.
+func (a *assembler) passOver(b *batch, block []int) bool {
+	last := b.stamps.At(block[len(block)-1])
+	if a.form != chrono.NoTimes || a.options.Period > 0 || len(b.tracks) > 1 || last.Line-a.previous.Line != len(block) {
+		return false
+	}
+	a.spacing.Add(1, float64(len(block)), a.previous.Line+1)
+	a.previous = last
+	return true
+}
+
+var errOrder = errors.New("the time does not go forwards")
+
+// extend adds the times, breaks and ids of a block that starts at a row of t, and unwraps its y.
+func (a *assembler) extend(t *Table, row int, stamps []packed.Stamp, tracks []*track, y []float64) error {
+	o, dimY := a.options, len(y)/len(stamps)
+	unit, maxGap := cmp.Or(o.Unit.Seconds(), o.AxisUnit), cmp.Or(o.MaxGap.Seconds(), o.AxisMaxGap, math.Inf(1))
+	for k, s := range stamps {
+		starts, step := tracks[k] != a.track, s.Since(a.previous.Instant)
+		switch {
+		case starts:
+		case a.form == chrono.NoTimes:
+			a.spacing.Add(float64(s.Line-a.previous.Line), 1, s.Line)
+		case step <= 0:
+			if starts = step < 0 && o.Disorder == Split; a.strict && !starts {
+				a.offender = s
+				return errOrder
+			}
+		// A step of exactly the greatest gap is no gap, whichever way it rounds.
+		case step > maxGap && step > maxGap+1e-15*(math.Abs(s.Rest)+math.Abs(a.previous.Rest)+maxGap):
+			starts = true
+		case unit == 0:
+			a.spacing.Add(step, 1, s.Line)
+		}
+		if starts || row+k == 0 {
+			a.startSegment(t, row+k, s, tracks[k], starts)
+		}
+		if unit > 0 {
+			elapsed := s.Since(a.origin) / unit
+			if math.Abs(elapsed) > math.MaxFloat64 || !starts && elapsed <= a.elapsed {
+				return diag.At(s.Line, a.column, diag.ErrTime, "counted from the first row in the chosen unit, this time is beyond the range or precision of a float64")
+			}
+			t.Data.Times, a.elapsed = append(t.Data.Times, elapsed), elapsed
+		}
+		if o.Period > 0 && !a.unwrap(y[k*dimY:][:dimY], starts, s.Line) {
+			return diag.At(s.Line, diag.WholeRow, diag.ErrNumber, "unwrapped with Options.Period, this angle is beyond the range of a float64")
+		}
+		a.previous = s
+	}
+	return nil
+}
+
+// startSegment starts a segment of t, which is new unless a piece continues the one before.
+func (a *assembler) startSegment(t *Table, row int, s packed.Stamp, of *track, isNew bool) {
+	if a.track == nil {
+		a.origin = s.Instant
+	} else if isNew {
+		t.breaks = append(t.breaks, row)
+	}
+	// A piece that starts with a break has an empty segment before it.
+	for a.track = of; of.id != "" && len(t.IDs) <= len(t.breaks); {
+		t.IDs = append(t.IDs, of.id)
+	}
 }
 
 // unwrap adds whole periods to a row of angles, and reports whether they stay finite.
@@ -135,7 +169,9 @@ const partAdvice = "Options.Where picks one series, and Options.ID makes a segme
 
 // orderError explains a step that does not go forwards. It advises dropping or
 // sorting rows only where they seem to be one series.
-func (a *assembler) orderError(b *batch, order iter.Seq[int], s packed.Stamp, step float64) error {
+func (a *assembler) orderError(b *batch, order iter.Seq[int]) error {
+	s := a.offender
+	step := s.Since(a.previous.Instant)
 	fault, advice := "before that", "set Options.Disorder to Sort or Split"
 	if step == 0 {
 		fault, advice = "the same as", "set Options.Repeats to KeepFirst or KeepLast"

@@ -3,10 +3,10 @@ package series
 import (
 	"cmp"
 	"iter"
+	"math"
 	"math/bits"
 	"slices"
 
-	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/diag"
 	"github.com/ergodrift/drift/series/internal/packed"
 )
@@ -17,48 +17,54 @@ type batch struct {
 	width  int // values in a row: those of Y, then those of X
 	shift  int // a chunk has 1<<shift rows
 	chunks [][]float64
+	room   []float64 // the unused end of the last chunk
 	stamps *packed.Stamps
 
 	tracks  []*track    // by number, from that of the first row
-	numbers packed.Ints // the index in tracks of each row, from the first of a second track on
-	lead    int         // the rows before that
+	numbers packed.Ints // the index in tracks of each row
 }
 
 func newBatch(width int) *batch {
 	return &batch{width: width, shift: max(0, 13-bits.Len(uint(width-1))), stamps: new(packed.Stamps)}
 }
 
-func (b *batch) len() int { return b.stamps.Len() }
+func (b *batch) len() int { return b.numbers.Len() }
 
 func (b *batch) add(s packed.Stamp, values []float64, t *track) {
-	last := len(b.chunks) - 1
-	if last < 0 || len(b.chunks[last]) == cap(b.chunks[last]) {
-		b.chunks, last = append(b.chunks, make([]float64, 0, b.width<<b.shift)), last+1
+	if len(b.room) == 0 {
+		b.room = make([]float64, b.width<<b.shift)
+		b.chunks = append(b.chunks, b.room)
 	}
-	for _, v := range values {
-		b.chunks[last] = append(b.chunks[last], v)
+	for j, v := range values {
+		b.room[j] = v
 	}
+	b.room = b.room[len(values):]
 	b.stamps.Append(s)
 	if len(b.tracks) == 0 || t.number-b.tracks[0].number == len(b.tracks) {
 		b.tracks = append(b.tracks, t)
 	}
-	if len(b.tracks) == 1 {
-		b.lead++
-	} else {
-		b.numbers.Append(int64(t.number - b.tracks[0].number))
-	}
+	b.numbers.Append(int64(t.number - b.tracks[0].number))
 }
 
 func (b *batch) row(i int) []float64 {
 	return b.chunks[i>>b.shift][i&(1<<b.shift-1)*b.width:][:b.width]
 }
 
-func (b *batch) trackIndex(i int) int {
-	if i < b.lead {
-		return 0
+// appendColumns appends a range of the columns of some rows to dst.
+func (b *batch) appendColumns(dst []float64, rows []int, inOrder bool, from, to int) []float64 {
+	// Whole rows that follow each other in one chunk are one copy.
+	if first, last := rows[0], rows[len(rows)-1]; inOrder && to-from == b.width && first>>b.shift == last>>b.shift {
+		return append(dst, b.row(first)[:len(rows)*b.width]...)
 	}
-	return int(b.numbers.At(i - b.lead))
+	for k := 0; from < to && k < len(rows); k++ {
+		for _, v := range b.row(rows[k])[from:to] {
+			dst = append(dst, v)
+		}
+	}
+	return dst
 }
+
+func (b *batch) trackIndex(i int) int { return int(b.numbers.At(i)) }
 
 func (b *batch) track(i int) *track { return b.tracks[b.trackIndex(i)] }
 
@@ -76,22 +82,23 @@ func (b *batch) rows(order iter.Seq[int]) iter.Seq[int] {
 // arrange returns the order that gathers each track, turns it round if asked,
 // and then sorts it if asked. Equal times keep their order.
 func (b *batch) arrange(reverse, sort bool) iter.Seq[int] {
-	n, stacked := b.len(), true
-	ends := make([]int, len(b.tracks)+1)
-	for i, previous := b.lead, 0; i < n; i++ {
-		t := b.trackIndex(i)
-		ends[t+1]++
-		stacked, previous = stacked && t >= previous, t
-	}
-	ends[1] += b.lead
-	if stacked && !sort && !reverse {
+	n := b.len()
+	if len(b.tracks) == 1 && !sort && !reverse {
 		return nil
-	}
-	if len(b.tracks) == 1 && !sort {
+	} else if len(b.tracks) == 1 && !sort {
 		return func(yield func(int) bool) {
 			for i := n - 1; i >= 0 && yield(i); i-- {
 			}
 		}
+	}
+	ends, stacked := make([]int, len(b.tracks)+1), true
+	for i, previous := 0, 0; i < n; i++ {
+		t := b.trackIndex(i)
+		ends[t+1]++
+		stacked, previous = stacked && t >= previous, t
+	}
+	if stacked && !sort && !reverse {
+		return nil
 	}
 	for t := range b.tracks {
 		ends[t+1] += ends[t]
@@ -102,31 +109,78 @@ func (b *batch) arrange(reverse, sort bool) iter.Seq[int] {
 		order[ends[t]] = i
 		ends[t]++
 	}
-	type timed struct {
-		chrono.Instant
-		row int
-	}
-	var scratch []timed
+	var sorter sorter
 	start := 0
 	for _, end := range ends[:len(b.tracks)] {
-		rows, direction := order[start:end], 1
+		rows := order[start:end]
 		if start = end; reverse {
 			slices.Reverse(rows)
-			direction = -1
 		}
-		if !sort {
-			continue
-		}
-		scratch = slices.Grow(scratch[:0], len(rows))
-		for _, i := range rows {
-			scratch = append(scratch, timed{b.stamps.At(i).Instant, i})
-		}
-		slices.SortFunc(scratch, func(a, b timed) int { return cmp.Or(a.Compare(b.Instant), direction*(a.row-b.row)) })
-		for k, t := range scratch {
-			rows[k] = t.row
+		if sort {
+			sorter.sort(rows, b.stamps)
 		}
 	}
 	return slices.Values(order)
+}
+
+// A sorter sorts rows by time, and keeps its memory for the next ones.
+type sorter struct {
+	stamps []packed.Stamp
+	keys   []uint64
+}
+
+// sort sorts integers whose high bits are the rough time and whose low bits are
+// the place, which is several times faster than comparing the times.
+func (s *sorter) sort(rows []int, stamps *packed.Stamps) {
+	s.stamps, s.keys = stamps.Gather(s.stamps, rows), slices.Grow(s.keys[:0], len(rows))
+	place := uint64(1)<<bits.Len(uint(len(rows))) - 1
+	for k, t := range s.stamps {
+		key := math.Float64bits(t.Since(s.stamps[0].Instant))
+		s.keys = append(s.keys, (key^(uint64(int64(key)>>63)|1<<63))&^place|uint64(k))
+	}
+	slices.Sort(s.keys)
+	byTime := func(a, b uint64) int {
+		return cmp.Or(s.stamps[a&place].Compare(s.stamps[b&place].Instant), cmp.Compare(a&place, b&place))
+	}
+	if !slices.IsSortedFunc(s.keys, byTime) {
+		slices.SortFunc(s.keys, byTime)
+	}
+	for k, key := range s.keys {
+		s.keys[k] = uint64(rows[key&place])
+	}
+	for k, row := range s.keys {
+		rows[k] = int(row)
+	}
+}
+
+// blocks returns the rows in an order, some hundreds at a time.
+func (b *batch) blocks(order iter.Seq[int]) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		block := make([]int, 0, 256)
+		if order == nil {
+			for first, n := 0, b.len(); first < n; first += len(block) {
+				block = block[:min(cap(block), n-first)]
+				for k := range block {
+					block[k] = first + k
+				}
+				if !yield(block) {
+					break
+				}
+			}
+			return
+		}
+		for i := range order {
+			if block = append(block, i); len(block) == cap(block) {
+				if !yield(block) {
+					return
+				}
+				block = block[:0]
+			}
+		}
+		if len(block) > 0 {
+			yield(block)
+		}
+	}
 }
 
 // repeats reports whether two rows have the same track and time.

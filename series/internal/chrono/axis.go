@@ -3,7 +3,6 @@ package chrono
 
 import (
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -171,13 +170,15 @@ func parseParts(cells []string, parts []Part) (d Date, ok bool) {
 
 func parseEpoch(s string, perSecond int64) (Instant, bool) {
 	const latest = 1 << 37 // seconds; the year 6325
-	n := numeral.CountDigits(s)
-	count, err := strconv.ParseInt(s[:n], 10, 64)
+	n, count := 0, int64(0)
+	for ; n < len(s) && numeral.IsDigit(s[n]) && count < math.MaxInt64/10; n++ {
+		count = 10*count + int64(s[n]-'0')
+	}
 	fraction, rest := 0.0, s[n:]
 	if rest != "" && (rest[0] == '.' || rest[0] == ',') {
 		fraction, rest = numeral.CutFraction(rest[1:])
 	}
-	if err != nil || rest != "" {
+	if n == 0 || rest != "" {
 		// Before 1970, or with an exponent or thousands separators.
 		v, ok := numeral.ParseAnyNumber(s)
 		v /= float64(perSecond)
@@ -185,6 +186,9 @@ func parseEpoch(s string, perSecond int64) (Instant, bool) {
 			return Instant{}, false
 		}
 		return Instant{int64(math.Floor(v)), v - math.Floor(v)}, true
+	}
+	if perSecond == 1 { // the commonest, and division is slow
+		return Instant{count, fraction}, count <= latest
 	}
 	return Instant{count / perSecond, (float64(count%perSecond) + fraction) / float64(perSecond)}, count/perSecond <= latest
 }

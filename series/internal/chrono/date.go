@@ -53,8 +53,11 @@ type Date struct {
 // ParseDate reads a date with an optional time of day and zone.
 func ParseDate(s string, order Order) (Date, bool) {
 	if len(s) >= 10 && s[4] == s[7] && (s[4] == '-' || s[4] == '.' || s[4] == '/') && (len(s) == 10 || s[10] == ' ' || s[10] == 'T') {
-		t, ok := Civil(numeral.Atoi(s[:4]), numeral.Atoi(s[5:7]), numeral.Atoi(s[8:10]))
-		if ok && len(s) > 10 {
+		t, ok := Civil(100*twoDigits(s)+twoDigits(s[2:]), twoDigits(s[5:]), twoDigits(s[8:]))
+		if len(s) == 19 && s[13] == ':' && s[16] == ':' {
+			hour, minute, second := twoDigits(s[11:]), twoDigits(s[14:]), twoDigits(s[17:])
+			t.Whole, ok = t.Whole+int64(3600*hour+60*minute+second), ok && hour < 24 && minute < 60 && second < 60
+		} else if ok && len(s) > 10 {
 			t, ok = addClock(t, s[11:])
 		}
 		if ok {
@@ -74,6 +77,14 @@ func ParseDate(s string, order Order) (Date, bool) {
 		d.Instant, ok = addClock(d.Instant, clock)
 	}
 	return d, ok
+}
+
+// twoDigits returns the number that s starts with, or one too large for any part of a date.
+func twoDigits(s string) int {
+	if high, low := s[0]-'0', s[1]-'0'; high <= 9 && low <= 9 {
+		return 10*int(high) + int(low)
+	}
+	return 10000
 }
 
 // cutClock splits s into the day and the time of day.

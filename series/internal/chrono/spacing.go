@@ -10,10 +10,10 @@ type Spacing struct {
 	longestLine int
 }
 
-// Add counts a positive step that ends on a line.
-func (s *Spacing) Add(step float64, line int) {
+// Add counts n equal positive steps, the first of which ends on a line.
+func (s *Spacing) Add(step, n float64, line int) {
 	bin := &s.bins[math.Float32bits(float32(step))>>21&1023]
-	bin.count, bin.sum, s.count = bin.count+1, bin.sum+step, s.count+1
+	bin.count, bin.sum, s.count = bin.count+n, bin.sum+n*step, s.count+n
 	if step > s.longest {
 		s.longest, s.longestLine = step, line
 	}

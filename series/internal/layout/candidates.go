@@ -26,7 +26,7 @@ func (f *timeFinder) candidates() []chrono.Axis {
 	for i, column := range f.free {
 		one, name := []int{column}, f.Header.Name(column)
 		switch kind := f.kind(column); {
-		case len(f.cells(column)) == 0:
+		case !slices.ContainsFunc(f.Rows, func(r *sampleRecord) bool { return r.kind(column) != missingCell }):
 		case f.holdsQuarters(column):
 			written = append(written, chrono.Axis{Form: chrono.YearQuarters, Columns: one})
 		case kind == textCell && strings.IndexByte(f.cells(column)[0], ':') == 4:
@@ -66,7 +66,7 @@ func (f *timeFinder) namedFirst(axes []chrono.Axis) []chrono.Axis {
 
 // cells returns the cells of a column that are not missing.
 func (f *timeFinder) cells(column int) []string {
-	var cells []string
+	cells := make([]string, 0, len(f.Rows))
 	for _, r := range f.Rows {
 		if r.kind(column) != missingCell {
 			cells = append(cells, r.Cells[column])
@@ -77,17 +77,27 @@ func (f *timeFinder) cells(column int) []string {
 
 // every reports whether a column has cells, and all pass the test.
 func (f *timeFinder) every(column int, test func(string) bool) bool {
-	cells := f.cells(column)
-	return len(cells) > 0 && !slices.ContainsFunc(cells, func(s string) bool { return !test(s) })
+	some := false
+	for _, r := range f.Rows {
+		if r.kind(column) != missingCell {
+			if some = true; !test(r.Cells[column]) {
+				return false
+			}
+		}
+	}
+	return some
 }
 
 // holdsQuarters reports whether a column of cells such as 2020:1 turns the year after the fourth.
 func (f *timeFinder) holdsQuarters(column int) bool {
-	cells := f.cells(column)
-	return f.every(column, func(s string) bool {
+	if !f.every(column, func(s string) bool {
 		_, ok := chrono.ParseYearQuarter(s)
 		return ok
-	}) && cells[0][:4] != cells[len(cells)-1][:4] && slices.ContainsFunc(cells, func(s string) bool { return s[5] == '4' })
+	}) {
+		return false
+	}
+	cells := f.cells(column)
+	return cells[0][:4] != cells[len(cells)-1][:4] && slices.ContainsFunc(cells, func(s string) bool { return s[5] == '4' })
 }
 
 // holdsShortYearMonths reports whether cells such as 20-Jan give a year, and not

@@ -58,10 +58,15 @@ func findTimeAxis(l *Layout) (chrono.Axis, error) {
 	if axis.Form == chrono.PlainNumbers && !o.Backwards && HasWord(l.Header.Name(axis.Columns[0]), ageNames) {
 		l.Notes.Add("%s looks like an age, but was read as a time that counts forwards; set Options.Backwards if the largest is the oldest", label)
 	}
-	if r := f.sampleTimes(&axis); f.isGuess(&axis) && r.Steps.NewestFirst() && !o.Backwards {
+	if f.isGuess(&axis) && !o.Backwards && f.falls(&axis) {
 		l.Notes.Add("%s falls, and was taken for the time; if it is not, set Options.Time or NoTime", label)
 	}
 	return axis, nil
+}
+
+func (f *timeFinder) falls(axis *chrono.Axis) bool {
+	r := f.sampleTimes(axis)
+	return r.Steps.NewestFirst()
 }
 
 func (f *timeFinder) freeNames() (names []string) {
@@ -225,10 +230,10 @@ func (f *timeFinder) kind(column int) cellKind {
 
 // sampleTimes reads the sample in the order of day and month that suits it best.
 func (f *timeFinder) sampleTimes(axis *chrono.Axis) chrono.Reading {
-	var cells []string
+	cells, row := make([]string, 0, len(f.Rows)*len(axis.Columns)), make([]string, len(axis.Columns))
 	for _, r := range f.Rows {
 		if r.kind(axis.Columns[0]) != missingCell {
-			cells = append(cells, r.Pick(make([]string, len(axis.Columns)), axis.Columns)...)
+			cells = append(cells, r.Pick(row, axis.Columns)...)
 		}
 	}
 	best := axis.Read(cells, len(axis.Columns), chrono.DayFirst)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/numeral"
 	"github.com/ergodrift/drift/series/internal/scan"
 )
@@ -44,16 +45,22 @@ func naming(name string) Naming {
 func (l *Layout) findLabels() (labels []Label) {
 	f := timeFinder{Layout: l}
 	taken := slices.Concat(l.Axis.Columns, l.Values, l.ID)
+	var steps chrono.Steps
+	if l.Axis.Form != chrono.NoTimes {
+		steps = f.sampleTimes(&l.Axis).Steps
+	}
 	for column := range min(l.Width, mostColumns) {
-		kind, label := l.Kinds[column], Label{column, naming(l.Header.Name(column))}
+		kind := l.Kinds[column]
 		whole := kind == NumberCell && f.every(column, func(s string) bool { return numeral.AllDigits(strings.TrimSuffix(s, ".0")) })
-		if slices.Contains(taken, column) || kind != textCell && !whole && (kind != missingCell || label.Naming != TrackName) {
+		if slices.Contains(taken, column) || kind != textCell && kind != missingCell && !whole {
 			continue
 		}
-		// An unnamed label has few values, or it is one of many at each time.
-		cells := f.cells(column)
+		label, cells := Label{column, naming(l.Header.Name(column))}, f.cells(column)
 		slices.Sort(cells)
-		if label.Naming != Unnamed || 2*len(slices.Compact(cells)) <= len(l.Rows) || kind == textCell && f.timesRepeat() {
+		// Without a telling name, a label changes only where the time repeats or goes back.
+		values, clashes := len(slices.Compact(cells)), steps.Same.Count+steps.Against().Count
+		fits := l.Axis.Form != chrono.NoTimes && (values == 1 || values > 1 && values <= clashes+1)
+		if fits || label.Naming == TrackName || label.Naming == GroupName && values > 0 {
 			labels = append(labels, label)
 		}
 	}
@@ -61,10 +68,6 @@ func (l *Layout) findLabels() (labels []Label) {
 		return cmp.Or(int(b.Naming-a.Naming), int(l.Kinds[b.Column])-int(l.Kinds[a.Column]))
 	})
 	return labels[:min(len(labels), 8)]
-}
-
-func (f *timeFinder) timesRepeat() bool {
-	return len(f.Axis.Columns) > 0 && len(f.Rows) > 2 && f.Rows[1].Cell(f.Axis.Columns[0]) == f.Rows[2].Cell(f.Axis.Columns[0])
 }
 
 // findOtherTimes returns the further time columns that stand before a chosen
@@ -78,9 +81,11 @@ func (l *Layout) findOtherTimes() (columns []int) {
 	for _, value := range l.Values {
 		// The nearest on the left is the value's own. One next to the time is the end of a period.
 		for column := value - 1; column >= max(0, value-mostColumns) && !slices.Contains(l.Axis.Columns, column); column-- {
-			cells := f.cells(column)
 			alike := f.kind(column) == f.kind(first) && (f.kind(first) == dateCell || stem(first) != "" && stem(column) == stem(first))
-			if alike && column != slices.Max(l.Axis.Columns)+1 && len(cells) > 0 && cells[0] != cells[len(cells)-1] {
+			if !alike || column == slices.Max(l.Axis.Columns)+1 {
+				continue
+			}
+			if cells := f.cells(column); len(cells) > 0 && cells[0] != cells[len(cells)-1] {
 				if !slices.Contains(columns, column) {
 					columns = append(columns, column)
 				}

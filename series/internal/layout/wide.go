@@ -140,6 +140,9 @@ func (l *Layout) summarises(column, first int) bool {
 
 // looksWide reports whether the table has a row for each year and a column for each month.
 func (l *Layout) looksWide() bool {
+	if l.Width < 12 {
+		return false
+	}
 	if _, months := l.namedMonths(); len(months) >= 12 {
 		return chrono.MonthNumbers[strings.ToLower(l.Header.Name(l.Width/2))] > 0 || (&timeFinder{Layout: l}).yearColumn() >= 0
 	}

@@ -17,22 +17,21 @@ func ParseNumber(s string, decimal byte) (float64, bool) {
 		start = 1
 	}
 	var mantissa uint64
-	mark := -1
-	for i := start; i < len(s); i++ {
-		switch c := s[i]; {
-		case IsDigit(c):
-			mantissa = 10*mantissa + uint64(c-'0')
-		case c == decimal && mark < 0:
-			mark = i
-		default:
-			return parseDressedNumber(s, decimal)
+	i := start
+	for ; i < len(s) && IsDigit(s[i]); i++ {
+		mantissa = 10*mantissa + uint64(s[i]-'0')
+	}
+	digits, places := i-start, 0
+	if i < len(s) && s[i] == decimal {
+		places = len(s) - i - 1
+		for i++; i < len(s) && IsDigit(s[i]); i++ {
+			mantissa = 10*mantissa + uint64(s[i]-'0')
 		}
 	}
-	digits, places := len(s)-start, 0
-	if mark >= 0 {
-		digits, places = digits-1, len(s)-mark-1
+	if i < len(s) {
+		return parseDressedNumber(s, decimal)
 	}
-	switch {
+	switch digits += places; {
 	case digits == 0:
 		return 0, false
 	case digits < len(powersOfTen):

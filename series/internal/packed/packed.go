@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/ergodrift/drift/series/internal/chrono"
 )
@@ -14,6 +15,7 @@ const blockSize = 512
 // Ints is a list of integers that only grows. Each block of them is kept as a
 // straight line and the distances from it, so an even sequence takes next to nothing.
 type Ints struct {
+	zeros  int // at the start, which are only counted
 	blocks []block
 	tail   []int64 // not yet a block
 }
@@ -25,11 +27,13 @@ type block struct {
 }
 
 // Len returns the length of the list.
-func (s *Ints) Len() int { return len(s.blocks)*blockSize + len(s.tail) }
+func (s *Ints) Len() int { return s.zeros + len(s.blocks)*blockSize + len(s.tail) }
 
 // Append adds v to the end.
 func (s *Ints) Append(v int64) {
-	if s.tail = append(s.tail, v); len(s.tail) == blockSize {
+	if v == 0 && s.tail == nil {
+		s.zeros++
+	} else if s.tail = append(s.tail, v); len(s.tail) == blockSize {
 		s.pack()
 	}
 }
@@ -53,6 +57,9 @@ func (s *Ints) pack() {
 
 // At returns element i.
 func (s *Ints) At(i int) int64 {
+	if i -= s.zeros; i < 0 {
+		return 0
+	}
 	n, k := uint(i)/blockSize, int(uint(i)%blockSize)
 	if n == uint(len(s.blocks)) {
 		return s.tail[k]
@@ -98,11 +105,28 @@ func (s *Stamps) Append(t Stamp) {
 
 // At returns stamp i.
 func (s *Stamps) At(i int) Stamp {
-	t := Stamp{chrono.Instant{Whole: s.whole.At(i)}, int(s.line.At(i))}
-	if rest := s.rest.At(i); rest <= -mostBillionths || rest >= mostBillionths {
-		t.Rest = math.Float64frombits(uint64(rest))
-	} else if rest != 0 {
-		t.Rest = float64(rest) / 1e9
+	return Stamp{chrono.Instant{Whole: s.whole.At(i), Rest: unpackRest(s.rest.At(i))}, int(s.line.At(i))}
+}
+
+// Gather returns the stamps at the indices, in the memory of dst. It is faster
+// than At, most of all where the indices jump about.
+func (s *Stamps) Gather(dst []Stamp, indices []int) []Stamp {
+	dst = slices.Grow(dst[:0], len(indices))[:len(indices)]
+	for k, i := range indices {
+		dst[k] = Stamp{Line: int(s.line.At(i))}
 	}
-	return t
+	for k := 0; s.whole.tail != nil && k < len(dst); k++ {
+		dst[k].Whole = s.whole.At(indices[k])
+	}
+	for k := 0; s.rest.tail != nil && k < len(dst); k++ {
+		dst[k].Rest = unpackRest(s.rest.At(indices[k]))
+	}
+	return dst
+}
+
+func unpackRest(rest int64) float64 {
+	if rest <= -mostBillionths || rest >= mostBillionths {
+		return math.Float64frombits(uint64(rest))
+	}
+	return float64(rest) / 1e9
 }

@@ -88,7 +88,10 @@ func (p *Parser) Next() (bool, error) {
 
 // parse reads the current row, and reports whether nothing in it is missing.
 func (p *Parser) parse() (complete bool, err error) {
-	cells, n, decimal, missing := p.cells, len(p.axis.Columns), cmp.Or(p.Decimal, '.'), &p.options.Missing
+	cells, n, decimal, missing := p.cells, len(p.axis.Columns), p.Decimal, &p.options.Missing
+	if decimal == 0 {
+		decimal = '.'
+	}
 	complete = true
 	if n > 0 {
 		d, ok := p.axis.Parse(cells[:n], p.orders[0], decimal)

@@ -51,11 +51,13 @@ func (s *Scanner) Err() error {
 	return s.err
 }
 
-func (s *Scanner) Next() (Line, bool) {
+// Next takes a line.
+func (s *Scanner) Next() (l Line, ok bool) {
 	if len(s.Ahead) == 0 {
-		return s.cut()
+		ok = s.cut(&l)
+		return l, ok
 	}
-	l := s.Ahead[0]
+	l = s.Ahead[0]
 	s.Ahead = s.Ahead[1:]
 	return l, true
 }
@@ -63,8 +65,8 @@ func (s *Scanner) Next() (Line, bool) {
 // Peek returns the line that follows i others, without taking it.
 func (s *Scanner) Peek(i int) (Line, bool) {
 	for len(s.Ahead) <= i {
-		l, ok := s.cut()
-		if !ok {
+		var l Line
+		if !s.cut(&l) {
 			return Line{}, false
 		}
 		s.Ahead = append(s.Ahead, l)
@@ -72,10 +74,10 @@ func (s *Scanner) Peek(i int) (Line, bool) {
 	return s.Ahead[i], true
 }
 
-func (s *Scanner) cut() (Line, bool) {
+func (s *Scanner) cut(l *Line) bool {
 	for idle := 0; s.text == ""; {
 		if s.err != nil || s.r == nil {
-			return Line{}, false
+			return false
 		}
 		if s.fill() > 0 {
 			idle = 0
@@ -83,18 +85,20 @@ func (s *Scanner) cut() (Line, bool) {
 			s.err = io.ErrNoProgress
 		}
 	}
-	s.number++
-	l := Line{Text: s.text, Number: s.number}
-	if end := strings.IndexByte(s.text, '\n'); end >= 0 {
-		l.Text, s.text = s.text[:end], s.text[end+1:]
-	} else {
-		l.Unended, s.text = true, ""
+	text, end := s.text, strings.IndexByte(s.text, '\n')
+	if s.text = ""; end >= 0 {
+		text, s.text = text[:end], text[end+1:]
 	}
 	// Files joined end to end have a mark on later lines too.
-	if l.Text = strings.TrimPrefix(l.Text, byteOrderMark); s.Mend != nil {
-		l.Text = s.Mend(l.Text)
+	if text != "" && text[0] == byteOrderMark[0] {
+		text = strings.TrimPrefix(text, byteOrderMark)
 	}
-	return l, true
+	if s.Mend != nil {
+		text = s.Mend(text)
+	}
+	s.number++
+	l.Text, l.Number, l.Unended = text, s.number, end < 0
+	return true
 }
 
 // fill reads once, moves the whole lines to s.text, and returns the bytes read.

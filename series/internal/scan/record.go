@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ergodrift/drift/series/internal/numeral"
 )
@@ -54,11 +55,12 @@ func (r *Record) Filled() int {
 
 // Scan reads the next record into r, reusing its cells.
 func (s *Scanner) Scan(r *Record, sep byte) bool {
-	var ok bool
-	if r.Line, ok = s.Next(); !ok {
+	if len(s.Ahead) > 0 {
+		r.Line, _ = s.Next()
+	} else if !s.cut(&r.Line) {
 		return false
 	}
-	r.Comment = IsComment(r.Text)
+	r.Comment = r.Text != "" && !numeral.IsDigit(r.Text[0]) && IsComment(r.Text)
 	var state quoting
 	r.Cells, state = SplitCells(r.Cells[:0], r.Text, sep)
 	open := state == quoteOpen && !r.Comment
@@ -106,6 +108,16 @@ const (
 func SplitCells(dst []string, text string, sep byte) ([]string, quoting) {
 	state := quotesClosed
 	for len(dst) <= MaxColumns {
+		// Most cells have no quotes and need no trimming.
+		if sep != Spaces && text != "" && isBare(text[0]) {
+			end := strings.IndexByte(text, sep)
+			if end < 0 && isBare(text[len(text)-1]) {
+				return append(dst, text), state
+			} else if end > 0 && isBare(text[end-1]) {
+				dst, text = append(dst, text[:end]), text[end+1:]
+				continue
+			}
+		}
 		for text != "" && numeral.IsBlank(text[0]) && (text[0] != sep || sep == Spaces) {
 			text = text[1:]
 		}
@@ -136,6 +148,8 @@ func SplitCells(dst []string, text string, sep byte) ([]string, quoting) {
 	}
 	return dst, state
 }
+
+func isBare(c byte) bool { return '"' < c && c < utf8.RuneSelf }
 
 // quotedLength returns the length of the quoted text that s starts with, or 0
 // if the quote stays open.
@@ -172,7 +186,7 @@ func IsComment(text string) bool {
 		text = text[1:]
 	}
 	switch {
-	case text == "" || numeral.IsDigit(text[0]):
+	case text == "":
 		return false
 	case text[0] == '@':
 		return graceDirective.MatchString(text)
