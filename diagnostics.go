@@ -56,7 +56,7 @@ func Diagnose(ctx context.Context, d Driver, data Data, res *Result) (*Diagnosti
 	if err != nil {
 		return nil, err
 	}
-	t, err := p.fit.Trace(ctx, p.record, res.Theta)
+	t, err := p.fit.Trace(ctx, p.record, res.Theta, true)
 	if err != nil {
 		return nil, p.explain(err)
 	}

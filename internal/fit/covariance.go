@@ -12,7 +12,6 @@ import (
 
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/numeric"
-	"github.com/ergodrift/drift/internal/pass"
 )
 
 // MaxInflation is the variance inflation beyond which rounding, and not the
@@ -31,7 +30,7 @@ func (f *Fit) errorsAt(ctx context.Context, at *Point) (*Solution, error) {
 			return nil, err
 		}
 		s.Inflation = inflation
-		robust, err := f.sandwich(ctx, at, cov, inflation)
+		robust, err := f.sandwich(ctx, s, cov)
 		if err != nil {
 			return nil, err
 		}
@@ -119,65 +118,4 @@ func (f *Fit) confounded(free []int, inflation []float64) error {
 	}
 	worst := f.Model.Params()[free[floats.MaxIdx(inflation)]]
 	return fault.New(fault.ErrUnidentified, "the data do not determine %s; %s", strings.Join(names, ", "), advice).AtParam(worst)
-}
-
-// sandwich returns M⁻¹ (Σ s sᵀ) M⁻ᵀ over the free parameters, where s are the
-// scores of the runs. For the Euler system M⁻¹ is cov.
-func (f *Fit) sandwich(ctx context.Context, at *Point, cov *mat.SymDense, inflation []float64) (*mat.SymDense, error) {
-	free := f.Model.Box.Free()
-	bread := mat.DenseCopyOf(cov)
-	if f.Rules.Solves == pass.Trapezoid {
-		scale := at.scales(free)
-		if bread.Inverse(numeric.Equilibrated(at.Trapezoid.Slope, free, scale)) != nil {
-			return nil, fault.New(fault.ErrUnidentified, "the forecast of Z does not predict what ψ reads of it; fix a parameter, or use Blockwise").AtParam(f.Model.Params()[free[floats.MaxIdx(inflation)]])
-		}
-		bread.Apply(func(a, b int, v float64) float64 { return v / scale[a] / scale[b] }, bread)
-	}
-	scores, err := f.scores(ctx, at)
-	if err != nil {
-		return nil, err
-	}
-	toFree := mat.NewDense(len(free), f.Model.Form.Size, nil)
-	for k, j := range free {
-		if at.chain == nil {
-			toFree.Set(k, j, 1)
-		} else {
-			mat.Col(toFree.RawRowView(k), j, at.chain)
-		}
-	}
-	// Squaring each run's effect on θ̂ keeps the result semidefinite.
-	var toTheta, effects mat.Dense
-	toTheta.Mul(bread, toFree)
-	effects.Mul(&toTheta, scores)
-	var robust mat.SymDense
-	robust.SymOuterK(1, &effects)
-	return &robust, nil
-}
-
-// Scoring returns what a pass sums for the scores alone.
-func Scoring(r *pass.Rules) pass.Request {
-	return pass.Request{Trapezoid: r.Solves == pass.Trapezoid, Runs: pass.ScoreRuns, ScoresOnly: true}
-}
-
-// scores returns the score of each run at the point, a row for each coefficient.
-func (f *Fit) scores(ctx context.Context, at *Point) (*mat.Dense, error) {
-	runs, shift := &at.sums.Runs, at.shift
-	if runs.Kind == pass.NoRuns {
-		second, err := f.source.Pass(ctx, shift, Scoring(f.Rules))
-		if err != nil {
-			return nil, err
-		}
-		runs, shift = &second.Runs, nil
-	}
-	scores := mat.NewDense(f.Model.Form.Size, runs.Count, nil)
-	for a := range f.Model.Form.Size {
-		s := scores.RawRowView(a)
-		copy(s, runs.Column(a, f.Model.Form.Size))
-		for b, step := range shift {
-			if step != 0 {
-				floats.AddScaled(s, -step, runs.Column(a, b))
-			}
-		}
-	}
-	return scores, nil
 }

@@ -24,6 +24,12 @@ type Fit struct {
 	Rules *pass.Rules
 	Rows  int
 
+	// From, if set, is near the root of the trapezoid, and is tried before a search.
+	From []float64
+	// Careful asks for what short and noisy records need: errors that allow for the
+	// parameters fitted, and undamped steps to a root that a search cannot reach.
+	Careful bool
+
 	source  Source
 	reduced *pass.Sums // what a linear driver needs of the data
 	last    *Point
@@ -32,6 +38,9 @@ type Fit struct {
 // New returns the fit of a plan to a record.
 func New(p *pass.Plan, r *record.Record) (*Fit, error) {
 	f := Summed(p, r.Y.Rows, nil, pass.NewScanner(p, r))
+	if p.Rules.OwnCentres {
+		f.source = pass.Within{Plan: p, Record: r}
+	}
 	if terms := p.Rules.Terms(r); terms < f.leastTerms() {
 		return nil, f.tooFewRows(terms)
 	}
@@ -52,6 +61,9 @@ type Solution struct {
 	// Inflation holds, for each free parameter, the factor by which the others
 	// inflate its variance.
 	Inflation []float64
+	// Freedom holds the degrees of freedom of each robust error, where segments have
+	// their own centres.
+	Freedom []float64
 }
 
 // Solve runs the stages of a fit.

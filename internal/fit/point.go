@@ -30,6 +30,7 @@ type Point struct {
 	sums  *pass.Sums
 	shift []float64  // β(θ), less the β at which the sums were taken
 	chain *mat.Dense // ∂β/∂θ; nil when β is θ
+	gain  []float64  // of the residuals, for the rates at θ; see pass.Exponential
 }
 
 func (p *Point) equations(s pass.System) *newton.Equations {
@@ -86,6 +87,9 @@ func (f *Fit) evaluate(ctx context.Context, theta []float64, want pass.Request) 
 		p.shift = make([]float64, f.Model.Form.Size)
 	}
 	p.Euler, p.Trapezoid = p.inTheta(p.sums.Euler), p.inTheta(p.sums.Trapezoid)
+	if f.Rules.Exponential != nil && p.want.Trapezoid {
+		f.followRates(p)
+	}
 	p.Euler.Information, p.Trapezoid.Information = p.Euler.Slope, p.Euler.Slope
 	// H_n is quadratic in β: it gains shift·(g(0) + g(shift))/2.
 	p.LogLik = -*p.sums.Squares() / 2
@@ -93,11 +97,47 @@ func (f *Fit) evaluate(ctx context.Context, theta []float64, want pass.Request) 
 		row := p.sums.Euler[a*(f.Model.Form.Size+1):][:f.Model.Form.Size+1]
 		p.LogLik += step * (row[f.Model.Form.Size] - floats.Dot(row[:f.Model.Form.Size], p.shift)/2)
 	}
-	if !numeric.AllFinite([]float64{p.LogLik, mat.Sum(p.Euler.Slope), floats.Sum(p.Euler.G)}) {
+	if !numeric.AllFinite([]float64{p.LogLik, mat.Sum(p.Euler.Slope), floats.Sum(p.Euler.G), floats.Sum(p.gain)}) {
 		return nil, fault.Undefined(fault.Overflow())
 	}
 	f.last = p
 	return p, nil
+}
+
+// followRates moves the trapezoid from the rates of the pass to those at the point.
+func (f *Fit) followRates(p *Point) {
+	entries := f.Model.Dim() * f.Model.Dim()
+	gain := func(dst, theta []float64) { f.Rules.Exponential.Gain(dst, f.Model.Rates(theta)) }
+	p.gain = make([]float64, entries)
+	gain(p.gain, p.Theta)
+	// Differences over a share of the error suit a function that is known to few digits.
+	slope, moved, beside := mat.NewDense(entries, len(p.Theta), nil), slices.Clone(p.Theta), make([]float64, entries)
+	for _, j := range f.Model.Box.Free() {
+		step := 1e-3 / math.Sqrt(p.Euler.Slope.At(j, j))
+		if moved[j]+step > f.Model.Box.Upper[j] {
+			step = -step
+		}
+		if moved[j] += step; numeric.Finite(step) && moved[j] != p.Theta[j] {
+			gain(beside, moved)
+			floats.Sub(beside, p.gain)
+			floats.Scale(1/(moved[j]-p.Theta[j]), beside)
+			slope.SetCol(j, beside)
+		}
+		moved[j] = p.Theta[j]
+	}
+	moves := mat.NewDense(len(p.shift), entries, p.sums.Moves)
+	if p.chain != nil {
+		var inTheta mat.Dense
+		inTheta.Mul(p.chain.T(), moves)
+		moves = &inTheta
+	}
+	for j := range p.Theta {
+		p.Trapezoid.G[j] += floats.Dot(moves.RawRowView(j), p.gain)
+	}
+	var total mat.Dense
+	total.Mul(moves, slope)
+	total.Sub(p.Trapezoid.Slope, &total)
+	p.Trapezoid.Slope = &total
 }
 
 // split returns the two parts of a system: M, and the equations at the shift.

@@ -18,6 +18,11 @@ import (
 // root of G that is reached from there.
 func (f *Fit) search(ctx context.Context) ([]float64, error) {
 	starts := [][]float64{f.Model.Start}
+	if f.From != nil && !f.Model.Form.Linear {
+		if theta, err := f.Model.Box.Root(f.system(ctx), f.From); !errors.Is(err, newton.ErrStuck) {
+			return theta, err
+		}
+	}
 	if f.Model.Form.Linear {
 		closed, err := f.Model.Parameters(Coefficients(f.reduced, f.Rules.Solves))
 		if err != nil {
@@ -27,6 +32,11 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 			at, err := f.evaluate(ctx, closed, likelihoodOnly)
 			if err == nil && f.Model.Box.Solves(closed, at.equations(f.Rules.Solves)) {
 				return closed, nil
+			}
+			if f.Rules.Exponential != nil { // the closed form is for the trapezoid's halves
+				if theta, err := f.Model.Box.Root(f.system(ctx), closed); err == nil {
+					return theta, nil
+				}
 			}
 		}
 		starts = f.startsNear(closed)
@@ -41,6 +51,11 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 	}
 	if err == nil && f.Rules.Solves == pass.Trapezoid {
 		theta, err = f.Model.Box.Root(f.system(ctx), theta)
+	}
+	if f.Careful && f.astray(ctx, theta, err) {
+		if root := f.leap(ctx); root != nil {
+			return root, nil
+		}
 	}
 	if errors.Is(err, newton.ErrStuck) {
 		return nil, f.stuck(ctx, theta)
@@ -172,6 +187,23 @@ func (f *Fit) system(ctx context.Context) newton.System {
 			return slope, nil
 		},
 	}
+}
+
+// leap takes whole Newton steps from the start, and returns the root that they come
+// to, or nil. They can cross a place that a search cannot: in κ(μ − y), κ changes
+// sign only through an infinite μ.
+func (f *Fit) leap(ctx context.Context) []float64 {
+	theta := slices.Clone(f.Model.Start)
+	for range 4 {
+		at, err := f.evaluate(ctx, theta, everything)
+		if err != nil || !f.Model.Box.Step(theta, at.Theta, at.Trapezoid.G, at.Trapezoid.Slope) {
+			return nil
+		}
+	}
+	if theta, err := f.Model.Box.Root(f.system(ctx), theta); !f.astray(ctx, theta, err) && err == nil {
+		return theta
+	}
+	return nil
 }
 
 // stuck explains a search that ended at theta, short of a solution.

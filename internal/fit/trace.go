@@ -14,19 +14,23 @@ import (
 // Trace holds a value for each used step, or one for each of its coordinates.
 type Trace struct {
 	Rows       []int     // where the step starts
-	Residuals  []float64 // L⁻¹(Δ − hψ̄)/√h, where LLᵀ = F
+	Residuals  []float64 // (Δ − hψ̄)/√h; if whitened, times L⁻¹, where LLᵀ = F
 	Volatility []float64 // the roots of the diagonal of F
 }
 
-// Trace follows the steps of a record at theta. The plan's steps are increments.
-func (f *Fit) Trace(ctx context.Context, r *record.Record, theta []float64) (*Trace, error) {
+// Trace follows the steps of a record at theta. The plan's steps are increments,
+// and have no lag.
+func (f *Fit) Trace(ctx context.Context, r *record.Record, theta []float64, whiten bool) (*Trace, error) {
 	beta, _, err := f.Model.Coefficients(theta)
 	if err != nil {
 		return nil, err
 	}
 	dim, steps := f.Model.Dim(), f.Rules.Terms(r)*f.Rules.Block
 	t := &Trace{Rows: make([]int, 0, steps), Residuals: make([]float64, 0, steps*dim), Volatility: make([]float64, 0, steps*dim)}
-	factor := make([]float64, dim*dim)
+	var factor []float64
+	if whiten {
+		factor = make([]float64, dim*dim)
+	}
 	notes, err := pass.Each(ctx, &pass.Plan{Model: f.Model, Rules: *f.Rules}, r, beta, func(b *pass.Batch) { t.follow(r, b, factor) })
 	if err != nil {
 		return nil, err
@@ -34,7 +38,7 @@ func (f *Fit) Trace(ctx context.Context, r *record.Record, theta []float64) (*Tr
 	return t, f.CheckCounts(&notes)
 }
 
-// follow adds the live steps of a batch. factor is work space for L.
+// follow adds the live steps of a batch. factor is work space for L, or nil.
 func (t *Trace) follow(r *record.Record, b *pass.Batch, factor []float64) {
 	dim, width := len(b.Y), b.Steps/b.Terms
 	residual := b.Mean[len(b.Mean)-dim:]
@@ -44,8 +48,14 @@ func (t *Trace) follow(r *record.Record, b *pass.Batch, factor []float64) {
 			continue
 		}
 		t.Rows = append(t.Rows, row)
-		kernel.Unpack(factor, dim, b.Lagged, term)
 		done, root := len(t.Residuals), math.Sqrt(r.Duration(row, 1))
+		if factor == nil {
+			for i, e := range residual {
+				t.Volatility, t.Residuals = append(t.Volatility, math.Sqrt(b.Lagged[kernel.Pair(i, i)][term])), append(t.Residuals, e.Values[k]*root)
+			}
+			continue
+		}
+		kernel.Unpack(factor, dim, b.Lagged, term)
 		for i := range dim { // a row of L, and with it one of L⁻¹r
 			l := factor[i*dim : i*dim+i+1]
 			t.Volatility = append(t.Volatility, math.Sqrt(l[i]))

@@ -51,7 +51,7 @@ func (c Corrected) Settle(ctx context.Context, m *model.Model, r *record.Record)
 		}
 	}
 	if c.Memory == 0 {
-		if c.Memory, err = pass.ChooseMemory(ctx, r); err != nil {
+		if c.Memory, err = pass.ChooseMemory(ctx, r, pass.Forecast{}, 0); err != nil {
 			return nil, err
 		}
 	}

@@ -22,7 +22,12 @@ type Model struct {
 	StartGiven bool
 
 	Probes   *record.Probes
-	variance []float64 // a typical diagonal of Z, for the probes
+	Variance []float64 // a typical diagonal of Z, for the probes
+
+	// Mix, unless it is nil, turns this model's θ into the user's; see Conditioned.
+	Mix *mat.Dense
+	// Rebased reports that β is not that of the driver as it was given.
+	Rebased bool
 }
 
 func (m *Model) Dim() int         { return m.Form.Spec.DimY }
@@ -78,7 +83,7 @@ func (m Model) On(r *record.Record) (*Model, error) {
 	if m.Form.Origin != nil {
 		m.Form = Reversion(m.Form.Spec, m.Form.Psi, m.Probes.Medians())
 	}
-	m.variance = record.MeasureScale(r, 0, r.Y.Rows-1).Variances()
+	m.Variance = record.MeasureScale(r, 0, r.Y.Rows-1).Variances()
 	return &m, nil
 }
 

@@ -27,7 +27,7 @@ func (m *Model) eachProbe(every int, visit func(s *State, row int)) (err error) 
 		copy(s.Y, at.Y)
 		if s.Z != nil {
 			s.Z.Zero()
-			for j, v := range m.variance {
+			for j, v := range m.Variance {
 				s.Z.SetSym(j, j, v)
 			}
 		}
@@ -47,8 +47,8 @@ func (m *Model) ShapeInZ() (moves, bends bool, err error) {
 	err = m.eachProbe(4, func(s *State, _ int) {
 		psi := atState(m.Form.Basis, s, nil)
 		along := func(share float64) (values []float64) {
-			for i, vi := range m.variance {
-				for j, vj := range m.variance[:i] {
+			for i, vi := range m.Variance {
+				for j, vj := range m.Variance[:i] {
 					s.Z.SetSym(i, j, share*10*math.Sqrt(vi)*math.Sqrt(vj))
 				}
 				s.Z.SetSym(i, i, ((1-share)*0.01+share*float64(30+i))*vi)
@@ -80,7 +80,7 @@ func (m Model) SameDriver(o *Model) (same bool, err error) {
 		return false, nil
 	}
 	beta := slices.Repeat([]float64{1}, a.Size)
-	m.variance, same = slices.Repeat([]float64{1}, m.Dim()), true
+	m.Variance, same = slices.Repeat([]float64{1}, m.Dim()), true
 	err = m.eachProbe(4, func(s *State, _ int) {
 		same = same && floats.Same(atState(a.Basis, s, nil).at(beta), atState(b.Basis, s, nil).at(beta))
 	})
@@ -122,7 +122,7 @@ func (m *Model) probeError(theta []float64, j int) (stdErr, inflation float64) {
 	err := m.eachProbe(1, func(s *State, _ int) {
 		jacobian.Zero()
 		m.Form.Psi.Jacobian(jacobian, s, theta)
-		for i, variance := range m.variance {
+		for i, variance := range m.Variance {
 			for k, a := range free {
 				row.SetVec(k, jacobian.At(i, a))
 			}

@@ -12,23 +12,29 @@ import (
 )
 
 // Rates returns K = −∂ψ/∂y averaged over the probes. A column is zero where the
-// driver fails beside the data.
-func (m *Model) Rates(theta []float64) *mat.Dense {
+// driver fails beside the data. Its differences are wide, so that a jump in ψ
+// counts for what it is worth.
+func (m *Model) Rates(theta []float64) *mat.Dense { return m.RatesOver(theta, 1./32) }
+
+// RatesOver takes differences towards the median, over a share of the spread of Y.
+func (m *Model) RatesOver(theta []float64, share float64) *mat.Dense {
 	dim := m.Dim()
 	if m.Form.Origin != nil {
 		return mat.NewDense(dim, dim, slices.Clone(theta[:dim*dim]))
 	}
-	rates, both := mat.NewDense(dim, dim, nil), kernel.Columns(3, dim)
-	below, above, sum := both[0], both[1], both[2]
+	rates, work := mat.NewDense(dim, dim, nil), kernel.Columns(3, dim)
+	here, there, sum := work[0], work[1], work[2]
 	for j := range dim {
-		step, count := m.spread(j)/1024, 0.0
+		median, spread := m.spread(j)
+		count := 0.0
 		clear(sum)
 		_ = m.eachProbe(1, func(s *State, _ int) {
-			lo, hi := s.Y[j]-step, s.Y[j]+step
-			m.driftAt(below, s, j, lo, theta)
-			m.driftAt(above, s, j, hi, theta)
-			if floats.Sub(below, above); lo < hi && numeric.AllFinite(below) {
-				floats.AddScaled(sum, 1/(hi-lo), below)
+			y := s.Y[j]
+			moved := y + math.Copysign(share*spread, median-y)
+			m.driftAt(here, s, j, y, theta)
+			m.driftAt(there, s, j, moved, theta)
+			if floats.Sub(here, there); moved != y && numeric.AllFinite(here) {
+				floats.AddScaled(sum, 1/(moved-y), here)
 				count++
 			}
 		})
@@ -46,14 +52,15 @@ func (m *Model) driftAt(dst []float64, s *State, j int, y float64, theta []float
 	m.Form.Psi.Drift(dst, s, theta)
 }
 
-// spread returns the width of the middle 80% of coordinate j, or a small
-// one if that is 0.
-func (m *Model) spread(j int) float64 {
+// spread returns the median of coordinate j and the width of its middle 80%, or a
+// small one if that is 0.
+func (m *Model) spread(j int) (median, width float64) {
 	values := m.Probes.Sorted(j)
-	if width := values[len(values)*9/10] - values[len(values)/10]; width > 0 {
-		return width
+	median, width = values[len(values)/2], values[len(values)*9/10]-values[len(values)/10]
+	if width == 0 {
+		width = 1e-3 * max(math.Abs(median), 1e-3)
 	}
-	return 1e-3 * max(math.Abs(values[len(values)/2]), 1e-3)
+	return median, width
 }
 
 // Estimated returns the coordinates j whose pull on themselves is estimated: the
@@ -67,14 +74,14 @@ func (m *Model) Estimated(theta []float64) (coordinates []int) {
 		depends := slices.Contains(free, j*m.Dim()+j)
 		if m.Form.Origin == nil {
 			depends = false
-			step := m.spread(j) / 8
+			median, spread := m.spread(j)
 			_ = m.eachProbe(1, func(s *State, _ int) {
 				if depends {
 					return
 				}
 				psi := atState(m.Form.Psi, s, nil)
 				before := psi.jacobianAt(theta)
-				s.Y[j] += step
+				s.Y[j] += math.Copysign(spread/8, median-s.Y[j])
 				after := psi.jacobianAt(theta)
 				depends = slices.ContainsFunc(free, func(a int) bool {
 					return math.Abs(after.At(j, a)-before.At(j, a)) > tolerance*math.Abs(before.At(j, a))
@@ -86,4 +93,53 @@ func (m *Model) Estimated(theta []float64) (coordinates []int) {
 		}
 	}
 	return coordinates
+}
+
+// Line says how ψ depends on y.
+type Line struct {
+	Affine     bool // ψ and its Jacobian are affine in y
+	OneSlope   bool // and their slopes are the same at every t, x and z
+	Autonomous bool // ψ reads nothing but y
+}
+
+// Line follows ψ and its Jacobian along each coordinate, past both ends of the data.
+func (m *Model) Line(theta []float64) Line {
+	line := Line{true, true, m.Form.Spec.DimX == 0 && m.Form.Spec.IgnoresZ}
+	if m.Form.Origin != nil {
+		return line
+	}
+	// differs allows for rounding, and for the noise of numerical derivatives.
+	differs := func(got, want, change, size []float64) bool {
+		for e := range got {
+			if !(math.Abs(got[e]-want[e]) <= 1e-4*math.Abs(change[e])+1e-8*math.Abs(size[e])) {
+				return true
+			}
+		}
+		return false
+	}
+	for j := range m.Dim() {
+		median, spread := m.spread(j)
+		var firstRise, firstLow []float64
+		err := m.eachProbe(4, func(s *State, _ int) {
+			psi := atState(m.Form.Psi, s, nil)
+			along := func(share float64) []float64 {
+				s.Y[j] = median + (2*share-1)*1.25*spread
+				return append(psi.jacobianAt(theta).RawMatrix().Data, psi.at(theta)...)
+			}
+			low, rise := along(0), along(1)
+			floats.Sub(rise, low)
+			for _, share := range []float64{0.31, 0.57} {
+				line.Affine = line.Affine && !differs(along(share), floats.AddScaledTo(make([]float64, len(low)), low, share, rise), rise, low)
+			}
+			copy(s.Y, m.Probes.List[0].Y)
+			if low = along(0); firstRise == nil {
+				firstRise, firstLow = rise, low
+			}
+			line.OneSlope = line.OneSlope && !differs(rise, firstRise, rise, low)
+			line.Autonomous = line.Autonomous && floats.Same(low, firstLow)
+		})
+		line.Affine = line.Affine && err == nil
+	}
+	line.OneSlope = line.OneSlope && line.Affine
+	return line
 }

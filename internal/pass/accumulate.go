@@ -1,6 +1,8 @@
 package pass
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/record"
@@ -33,7 +35,14 @@ func (w *worker) accumulate(s *Sums, firstTerm int, scoresOnly bool) (squares fl
 		}
 		b.Weigh(w.weighted, start[:n])
 		project(s.Euler, rules.Solves == Euler, a, start) // the upper triangle
-		project(s.Trapezoid, rules.Solves == Trapezoid, a, b.Mean)
+		project(s.Trapezoid, rules.Solves == Trapezoid, a, b.Paired)
+		for e := 0; !scoresOnly && e < len(b.Moves)*len(b.Moves); e++ {
+			left, right := w.weighted[e/len(b.Moves)][:b.Steps], b.Moves[e%len(b.Moves)]
+			s.Moves[a*len(b.Moves)*len(b.Moves)+e] += kernel.Dot(left, right)
+			if byRun := s.Runs.Column(a, s.Size+1); byRun != nil {
+				kernel.AddGrouped(byRun, left, right, firstStep, runSteps)
+			}
+		}
 		start = start[n:]
 	}
 	squares = w.quadratic(start)
@@ -117,7 +126,8 @@ func (w *worker) leastOutlier(firstTerm int) float64 {
 // runs, and for one that may hold an outlier.
 func (w *worker) shortcut(s *Sums, r *record.Record, firstTerm int) bool {
 	b, origin, run := &w.loader.batch, w.loader.plan.Model.Form.Origin, firstTerm>>s.Runs.level
-	if len(origin) != 1 || w.loader.rules.Solves != Trapezoid || r.Times != nil || run != (firstTerm+b.Terms-1)>>s.Runs.level {
+	rules := w.loader.rules
+	if len(origin) != 1 || rules.Solves != Trapezoid || rules.Smoothing > 0 || rules.Exponential != nil && rules.Exponential.K != nil || r.Times != nil || run != (firstTerm+b.Terms-1)>>s.Runs.level {
 		return false
 	}
 	h, m := r.Step, kernel.SumMoments(b.weight[0][:b.Steps], b.Y[0], origin[0])
@@ -129,8 +139,19 @@ func (w *worker) shortcut(s *Sums, r *record.Record, firstTerm int) bool {
 	for e, v := range [...]float64{h * m.GG, h * m.G, m.GD, h * m.G, h * m.W, m.D} {
 		s.Euler[e] += v
 	}
-	for e, v := range [...]float64{h * (m.GG - m.GD/2), h * m.G, m.GD, h * (m.G - m.D/2), h * m.W, m.D} {
-		s.Runs.columns[e][run-s.Runs.first] += v
+	// The later steps, against the instruments 1 and G.
+	one, gap := m, kernel.Moments{G: m.GG, D: m.GD}
+	if rules.Lag > 0 {
+		weighted := w.weighted[0][:b.Steps]
+		kernel.Fill(weighted, origin[0])
+		kernel.Combine(weighted, 1, weighted, -1, b.Y[0])
+		kernel.Mul(weighted, 1, weighted, b.weight[0])
+		one, gap = kernel.SumMoments(b.weight[0][:b.Steps], b.Y[0][rules.Lag:], origin[0]), kernel.SumMoments(weighted, b.Y[0][rules.Lag:], origin[0])
 	}
+	own := [...]float64{h * (gap.G - gap.D/2), h * m.G, gap.D, h * (one.G - one.D/2), h * m.W, one.D, gap.D, one.D}
+	for e, column := range s.Runs.columns {
+		column[run-s.Runs.first] += own[e]
+	}
+	floats.Add(s.Moves, own[6:][:len(s.Moves)])
 	return true
 }

@@ -13,8 +13,11 @@ import (
 type Batch struct {
 	Row, Terms, Steps int
 
-	Y        [][]float64 // at the start of each step, and the end of the last
-	velocity [][]float64 // Δ/τ of each step
+	// These go on past the batch's steps, for the rules' Reach.
+	Y         [][]float64 // at the start of each step, and the end of the last
+	velocity  [][]float64 // Δ/τ of each step
+	durations []float64   // τ, with Times
+
 	// τ·W of each step is weight times factor, and is zero in a term that is not
 	// live.
 	weight [][]float64
@@ -29,8 +32,12 @@ type Batch struct {
 
 	// Both are [∂ψ/∂β | Δ/τ − ψ] for each step, and end with an entry for each
 	// coordinate's residual. Start has ψ at the start of the step, and Mean has the
-	// mean ψ̄ of its two ends.
+	// mean ψ̄ of the two ends of the step that comes Lag later.
 	Start, Mean model.Table
+	// Paired is Mean as the trapezoid pairs it with Start: smoothed, and for the τ of
+	// Start's step. So are Moves, the columns of Exponential.
+	Paired model.Table
+	Moves  [][]float64
 }
 
 // Weigh sets dst = τ·W·v for each step, where v is given by its entries that
@@ -54,7 +61,6 @@ type loader struct {
 	in             *record.Increments
 	inverter       *kernel.Inverter
 	levels, blocks [][]float64 // storage for Y and Lagged
-	durations      []float64
 }
 
 func newLoader(p *Plan, terms int) *loader {
@@ -65,8 +71,8 @@ func newLoader(p *Plan, terms int) *loader {
 		columns = 3*pairs + 2*form.Size
 	}
 	l := &loader{plan: p, rules: rules, capacity: max(kernel.BatchLength(columns, terms*width)/width, 1)}
-	b, perStep := &l.batch, kernel.Columns(2*dim+pairs+1, l.steps()+1)
-	l.levels, b.velocity, b.weight, l.durations = perStep[:dim], perStep[dim:2*dim], perStep[2*dim+1:], perStep[2*dim]
+	b, perStep := &l.batch, kernel.Columns(2*dim+pairs+1, l.steps()+rules.Reach()+1)
+	l.levels, b.velocity, b.weight, b.durations = perStep[:dim], perStep[dim:2*dim], perStep[2*dim+1:], perStep[2*dim]
 	b.Y, b.Lagged, b.Live = make([][]float64, dim), make([][]float64, pairs), make([]bool, l.capacity)
 	l.in = record.NewIncrements(dim, max(kernel.BatchLength(pairs, terms*rules.Block), bounceLength))
 	l.inverter = kernel.NewInverter(dim, l.capacity)
@@ -153,7 +159,8 @@ func (l *loader) spreadWeights() {
 // loadMoves sets Y and velocity, and multiplies the weights by τ.
 func (l *loader) loadMoves(r *record.Record) {
 	b := &l.batch
-	stride, tau := l.rules.Stride, l.durations[:b.Steps]
+	n := b.Steps + l.rules.Reach()
+	stride, tau := l.rules.Stride, b.durations[:n]
 	if b.factor = r.Duration(b.Row, stride); r.Times != nil {
 		b.factor = 1
 		for k := range tau {
@@ -164,9 +171,9 @@ func (l *loader) loadMoves(r *record.Record) {
 		}
 	}
 	for j, velocity := range b.velocity {
-		b.Y[j] = r.Y.Column(l.levels[j][:b.Steps+1], j, b.Row, stride)
-		if kernel.Combine(velocity[:b.Steps], 1/b.factor, b.Y[j][1:], -1, b.Y[j]); r.Times != nil {
-			kernel.Div(velocity[:b.Steps], velocity, tau)
+		b.Y[j] = r.Y.Column(l.levels[j][:n+1], j, b.Row, stride)
+		if kernel.Combine(velocity[:n], 1/b.factor, b.Y[j][1:], -1, b.Y[j]); r.Times != nil {
+			kernel.Div(velocity[:n], velocity, tau)
 		}
 	}
 }

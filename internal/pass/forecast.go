@@ -8,22 +8,34 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/kernel"
+	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/record"
 )
 
 // Forecast weighs each term by the inverse of a forecast F of Z, made at its
 // start from the past alone.
-type Forecast struct{}
+type Forecast struct {
+	// Patience lengthens the stillness after which a feed is stale, as a multiple
+	// of the usual.
+	Patience int
+	// MinStep is the least h in ΔΔᵀ/h. Measurement noise does not shrink with h.
+	MinStep float64
+	// Steady takes the record's own mean as F. It is for a record of one chunk.
+	Steady bool
+}
 
 func (Forecast) chunkRows(dim int) int { return max((1<<16)/kernel.Pairs(dim), 1<<10) }
 
-func (Forecast) newWeigher(l *loader) weigher {
-	return &forecastWeigher{l: l, columns: make([][]float64, len(l.batch.Lagged)), squares: make([][]float64, len(l.batch.Y))}
+func (f Forecast) newWeigher(l *loader) weigher {
+	l.in.MinStep = f.MinStep
+	return &forecastWeigher{l: l, settings: f, columns: make([][]float64, len(l.batch.Lagged)), squares: make([][]float64, len(l.batch.Y))}
 }
 
 type forecastWeigher struct {
-	l *loader
+	l        *loader
+	settings Forecast
 	// The piece at hand: ΔΔᵀ/h until the forecast replaces it, and its diagonal.
 	columns, squares [][]float64
 }
@@ -60,7 +72,10 @@ func (w *forecastWeigher) prepare(r *record.Record, ch *chunk) {
 
 func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error {
 	if ch.outlier = (Outlier{}); ch.restart || from.forecaster == nil {
-		from.forecaster = newForecaster(len(w.squares), w.l.rules.Memory)
+		from.forecaster = newForecaster(len(w.squares), w.l.rules.Memory, w.settings.Patience)
+	}
+	if w.settings.Steady {
+		return w.steady(ch)
 	}
 	f := from.forecaster
 	for row, states := range w.pieces(ch) {
@@ -74,6 +89,21 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 		f.scan(w.columns, states)
 	}
 	return f.check()
+}
+
+func (w *forecastWeigher) steady(ch *chunk) error {
+	clear(ch.states)
+	for e, column := range ch.forecast {
+		var sum, steps float64
+		for _, states := range w.pieces(ch) {
+			sum, steps = sum+kernel.Sum(w.columns[e]), steps+float64(len(states))
+		}
+		if !numeric.Finite(sum) {
+			return fault.Overflow()
+		}
+		kernel.Fill(column, sum/max(steps, 1))
+	}
+	return nil
 }
 
 // load holds the forecast at its value at the start of each term.
@@ -95,7 +125,7 @@ func (w *forecastWeigher) loadCentred(dst [][]float64, r *record.Record, c, coun
 	if dst == nil {
 		return nil
 	}
-	row := w.l.batch.Row
+	row := w.l.batch.Row + w.l.rules.Lag
 	err := w.l.in.Covariances(dst, r, row, c, count)
 	w.l.in.Centre(dst, r, row, c, count)
 	return err

@@ -28,18 +28,20 @@ func WarmUp(dim int) int { return max(32, 16*dim) }
 
 // forecaster forecasts Z from the past alone. It carries over a break.
 type forecaster struct {
-	entries []kernel.Smoother // one for each entry of Z
-	memory  float64
-	still   []int // for each coordinate, the increments since it last moved
-	cold    int   // the steps of the warm-up that are left
+	entries    []kernel.Smoother // one for each entry of Z
+	memory     float64
+	staleAfter int
+	still      []int // for each coordinate, the increments since it last moved
+	cold       int   // the steps of the warm-up that are left
 }
 
-func newForecaster(dim, memory int) *forecaster {
+func newForecaster(dim, memory, patience int) *forecaster {
 	return &forecaster{
-		entries: make([]kernel.Smoother, kernel.Pairs(dim)),
-		memory:  float64(memory),
-		still:   make([]int, dim),
-		cold:    WarmUp(dim),
+		entries:    make([]kernel.Smoother, kernel.Pairs(dim)),
+		memory:     float64(memory),
+		staleAfter: staleAfter * (1 + patience),
+		still:      make([]int, dim),
+		cold:       WarmUp(dim),
 	}
 }
 
@@ -61,6 +63,7 @@ func (f *forecaster) check() error {
 // classify sets the state of each step, given the Δ²/h of each coordinate.
 func (f *forecaster) classify(states []stepState, squares [][]float64, stillness []float64) error {
 	clear(states)
+	staleAfter := f.staleAfter
 	for j, still := range f.still {
 		squares := squares[j][:len(states)]
 		if still < staleAfter && kernel.Above(squares, stillness[j]) {

@@ -19,8 +19,9 @@ const (
 )
 
 // ChooseMemory returns the memory whose forecasts F have the least
-// Σ log det F + ΔᵀF⁻¹Δ/h on a bounded sample of the record.
-func ChooseMemory(ctx context.Context, r *record.Record) (int, error) {
+// Σ log det F + ΔᵀF⁻¹Δ/h on a bounded sample of the record, where Δ comes lag
+// steps after the one that F is for.
+func ChooseMemory(ctx context.Context, r *record.Record, f Forecast, lag int) (int, error) {
 	dim, steps := r.Y.Cols, r.Y.Rows-1
 	length, count := max(memorySample/dim, 8*WarmUp(dim)), 1
 	if steps > length && length >= 32*WarmUp(dim) {
@@ -30,10 +31,11 @@ func ChooseMemory(ctx context.Context, r *record.Record) (int, error) {
 		return shortestMemory, nil
 	}
 	judge := newJudge(dim, kernel.BatchLength(3*kernel.Pairs(dim), length))
+	judge.in.MinStep, judge.lag = f.MinStep, lag
 	windows := make([]window, count)
 	for k := range windows {
 		from := int(float64(steps-length) * (float64(k) + 0.5) / float64(count))
-		if err := windows[k].read(r, from, from+length, judge.in, judge.forecast[:dim]); err != nil {
+		if err := windows[k].read(r, from, from+length, judge.in, judge.forecast[:dim], f.Patience); err != nil {
 			return 0, err
 		}
 	}
@@ -62,13 +64,13 @@ type window struct {
 }
 
 // read fills the window. squares is work space.
-func (w *window) read(r *record.Record, from, to int, in *record.Increments, squares [][]float64) error {
+func (w *window) read(r *record.Record, from, to int, in *record.Increments, squares [][]float64, patience int) error {
 	dim, s := r.Y.Cols, record.MeasureScale(r, from, to)
 	w.variance, w.floor, w.moves = s.Variances(), make([]float64, dim), kernel.Columns(dim, to-from)
 	s.Floor(w.floor)
 	stillness := make([]float64, dim)
 	s.Stillness(stillness)
-	states, feed, kept := make([]stepState, in.Capacity), newForecaster(dim, 0), 0
+	states, feed, kept := make([]stepState, in.Capacity), newForecaster(dim, 0, patience), 0
 	for row := from; row < to; {
 		n := min(in.Capacity, min(to, r.SegmentEnd(row)-1)-row)
 		if n == 0 {
@@ -81,7 +83,7 @@ func (w *window) read(r *record.Record, from, to int, in *record.Increments, squ
 				kernel.Scale(moves[:n], 1/math.Sqrt(r.Step), moves)
 			}
 			for k := 0; r.Times != nil && k < n; k++ {
-				moves[k] /= math.Sqrt(r.Duration(row+k, 1))
+				moves[k] /= math.Sqrt(max(r.Duration(row+k, 1), in.MinStep))
 			}
 			kernel.Mul(squares[j][:n], 1, moves, moves)
 		}
@@ -129,6 +131,7 @@ func (w *window) products(dst [][]float64, from, n int) {
 
 // judge scores forecasts.
 type judge struct {
+	lag                         int
 	in                          *record.Increments
 	inverter                    *kernel.Inverter
 	products, forecast, inverse [][]float64
@@ -152,7 +155,7 @@ func newJudge(dim, length int) *judge {
 
 func (j *judge) loss(w *window, memory int) (loss float64) {
 	clear(j.entries)
-	dim, steps := len(w.floor), len(w.moves[0])
+	dim, steps := len(w.floor), len(w.moves[0])-j.lag
 	for from, n := 0, 0; from < steps; from += n {
 		n = min(len(j.live), steps-from)
 		warming := from < WarmUp(dim)
@@ -165,6 +168,9 @@ func (j *judge) loss(w *window, memory int) (loss float64) {
 		}
 		if warming {
 			continue
+		}
+		if j.lag > 0 {
+			w.products(j.products, from+j.lag, n)
 		}
 		regular := j.inverter.Invert(j.inverse, j.forecast, w.floor, j.live[:n])
 		for a := range dim {

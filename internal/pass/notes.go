@@ -70,10 +70,10 @@ func (t *Notes) skip(row, length int) {
 }
 
 // timeSteps notes the lengths of the live steps of a batch.
-func (t *Notes) timeSteps(r *record.Record, b *Batch) {
-	width := b.Steps / b.Terms
+func (t *Notes) timeSteps(r *record.Record, b *Batch, lag int) {
+	width, first := b.Steps/b.Terms, b.Row+lag
 	for term, live := range b.Live[:b.Terms] {
-		for row := b.Row + term*width; live && row < b.Row+(term+1)*width; row++ {
+		for row := first + term*width; live && row < first+(term+1)*width; row++ {
 			h := r.Times[row+1] - r.Times[row]
 			if t.Cubes += h * h * h; h > t.LongestStep.Duration {
 				t.LongestStep = TimedStep{r.FirstRow + row, h}

@@ -31,6 +31,14 @@ type Rules struct {
 	Solves    System
 	Jackknife bool // remove the curvature of ψ in z
 
+	// These are for steps of one increment. The trapezoid pairs the instrument and
+	// the weight of step k with the residual of step k + Lag, averaged with that of
+	// the next Smoothing steps.
+	Lag, Smoothing int
+	// Exponential, if set, replaces the trapezoid's halves.
+	Exponential *Exponential
+	OwnCentres  bool // the record is summed by Within
+
 	// Unit is what users call the terms, and Shortfall tells them why there may be
 	// too few.
 	Unit, Shortfall string
@@ -59,8 +67,11 @@ type Plan struct {
 // width returns the number of steps in a term.
 func (r *Rules) width() int { return r.Block / r.Stride }
 
+// Reach returns the number of steps by which a term reads past its own.
+func (r *Rules) Reach() int { return r.Lag + r.Smoothing }
+
 // termsIn returns the number of terms in so many increments of one segment.
-func (r *Rules) termsIn(increments int) int { return max(increments/r.Block-r.Lead, 0) }
+func (r *Rules) termsIn(increments int) int { return max((increments-r.Reach())/r.Block-r.Lead, 0) }
 
 // Terms returns the number of terms in a record, used or not.
 func (r *Rules) Terms(rec *record.Record) (terms int) {
@@ -75,5 +86,5 @@ func (r *Rules) Terms(rec *record.Record) (terms int) {
 // ChunkRows returns the size of a unit of parallel work. It depends on nothing
 // but the plan, so that neither threads nor the cutting of a stream matter.
 func (p *Plan) ChunkRows() int {
-	return max(p.Rules.Weights.chunkRows(p.Model.Dim()), 4*p.Rules.Block) + 1
+	return max(p.Rules.Weights.chunkRows(p.Model.Dim()), 4*(p.Rules.Block+p.Rules.Reach())) + 1
 }

@@ -32,6 +32,7 @@ type Runs struct {
 	Kind                RunKind
 	size                int
 	level, first, Count int
+	moves               bool // a system has one more column, that of Sums.Moves in one dimension
 	columns             [][]float64
 }
 
@@ -39,6 +40,10 @@ type Runs struct {
 func (r *Runs) Column(a, b int) []float64 {
 	switch {
 	case r.Count == 0:
+	case r.Kind == SystemRuns && b > r.size:
+		if r.moves {
+			return r.columns[r.size*(r.size+1)+a][:r.Count]
+		}
 	case r.Kind == SystemRuns:
 		return r.columns[a*(r.size+1)+b][:r.Count]
 	case r.Kind == ScoreRuns && b == r.size:
@@ -46,6 +51,9 @@ func (r *Runs) Column(a, b int) []float64 {
 	}
 	return nil
 }
+
+// Length returns the number of terms in a run.
+func (r *Runs) Length() int { return 1 << r.level }
 
 func (r *Runs) reset(firstTerm, terms, level int) {
 	r.level, r.first, r.Count = level, firstTerm>>level, 0
@@ -73,6 +81,9 @@ func (r *Runs) reserve(count int) {
 	}
 	if r.Kind == SystemRuns {
 		entries *= r.size + 1
+		if r.moves {
+			entries += r.size
+		}
 	}
 	r.columns = kernel.Columns(entries, max(count, min(2*r.Count, maxRuns)))
 	for e := range old {

@@ -109,7 +109,7 @@ func (s *job) Work(worker, index int) error {
 	term := ch.firstTerm
 	err := w.eachBatch(s.ctx, s.rec, &part.Notes, func(b *Batch) error {
 		if s.want.Checks && s.plan.Rules.Solves == Trapezoid && s.rec.Times != nil {
-			part.Notes.timeSteps(s.rec, b)
+			part.Notes.timeSteps(s.rec, b, s.plan.Rules.Lag)
 		}
 		first := term
 		if term += b.Terms; s.want.Runs == SystemRuns && w.shortcut(part, s.rec, first) {

@@ -11,15 +11,25 @@ type Sums struct {
 	Size             int
 	totals, lost     []float64 // both systems and squares; what rounding has lost of them
 	Euler, Trapezoid []float64
-	Runs             Runs
-	Notes            Notes
+	// Moves is p×d², where the rules are Exponential: for each coefficient, Σ τ·(WJ)_i·Δ_j/τ.
+	Moves []float64
+	// Levels lists the equations that hold between segments, where each has its own
+	// centre, and Segments counts those; see Within.
+	Levels   []int
+	Segments int
+	Runs     Runs
+	Notes    Notes
 }
 
 func NewSums(p *Plan, keep RunKind) *Sums {
 	size, dim := p.Model.Form.Size, p.Model.Dim()
-	n := size * (size + 1)
-	s := &Sums{Size: size, totals: make([]float64, 2*n+1), Runs: Runs{Kind: keep, size: size}}
+	n, moves := size*(size+1), 0
+	if p.Rules.Exponential != nil {
+		moves = size * dim * dim
+	}
+	s := &Sums{Size: size, totals: make([]float64, 2*n+moves+1), Runs: Runs{Kind: keep, size: size, moves: moves == size}}
 	s.Euler, s.Trapezoid = s.totals[:n], s.totals[n:2*n]
+	s.Moves = s.totals[2*n : 2*n+moves]
 	s.Notes.Bounce = make([]Bounce, dim)
 	return s
 }
@@ -83,7 +93,9 @@ func (s *Sums) Shear(a, b int, factor float64) {
 			system[i*width+a] += factor * system[i*width+b]
 		}
 	}
-	for j := range width {
+	moves := len(s.Moves) / s.Size
+	floats.AddScaled(s.Moves[a*moves:][:moves], factor, s.Moves[b*moves:][:moves])
+	for j := range width + 1 {
 		floats.AddScaled(s.Runs.Column(a, j), factor, s.Runs.Column(b, j))
 	}
 	for i := range s.Size {

@@ -20,10 +20,12 @@ type tabulator struct {
 	residuals      [2][][]float64
 	shifted        []float64
 	capacity       int
+	pairing        pairing
 }
 
 func newTabulator(p *Plan, steps int) *tabulator {
 	form := &p.Model.Form
+	steps += p.Rules.Reach()
 	dim, columns := form.Spec.DimY, kernel.Columns(2*form.Spec.DimY, steps)
 	t := &tabulator{plan: p, starts: newSampler(p.Model, steps+1), residuals: [2][][]float64{columns[:dim], columns[dim:]}, capacity: steps}
 	if !form.Spec.IgnoresZ {
@@ -39,25 +41,31 @@ func (t *tabulator) tabulate(r *record.Record, b *Batch, beta []float64, trapezo
 	} else {
 		start, mean, err = t.withZ(r, b, beta, trapezoid)
 	}
-	if b.Start, b.Mean = t.design(b.Start, start, b, t.residuals[0]), b.Mean[:0]; trapezoid {
-		b.Mean = t.design(b.Mean, mean, b, t.residuals[1])
+	rules, reach := &t.plan.Rules, 0
+	if t.others == nil {
+		reach = rules.Reach()
+	}
+	b.Start, b.Mean = t.design(b.Start, start, b, t.residuals[0], 0, b.Steps+reach), b.Mean[:0]
+	if b.Paired, b.Moves = nil, nil; trapezoid && err == nil {
+		b.Mean = t.design(b.Mean, mean, b, t.residuals[1], rules.Lag, b.Steps+rules.Smoothing)
+		t.pairing.pair(t.plan, b, r.Times != nil, t.capacity)
 	}
 	return err
 }
 
-// design returns the table with Δ/τ − ψ in place of ψ.
-func (t *tabulator) design(dst, table model.Table, b *Batch, residuals [][]float64) model.Table {
+// design returns a table of n steps, from the given one on, with Δ/τ − ψ in place of ψ.
+func (t *tabulator) design(dst, table model.Table, b *Batch, residuals [][]float64, from, n int) model.Table {
 	size, split := t.plan.Model.Form.Size, len(table)
 	for split > 0 && table[split-1].Column == size {
 		split--
 	}
 	dst = append(dst[:0], table[:split]...)
 	for i, velocity := range b.velocity {
-		dst = append(dst, model.Entry{Coordinate: i, Column: size, Values: velocity[:b.Steps]})
+		dst = append(dst, model.Entry{Coordinate: i, Column: size, Values: velocity[from:][:n]})
 	}
 	for _, psi := range table[split:] {
-		residual := residuals[psi.Coordinate][:b.Steps]
-		kernel.Combine(residual, 1, b.velocity[psi.Coordinate], -1, psi.Values)
+		residual := residuals[psi.Coordinate][:n]
+		kernel.Combine(residual, 1, b.velocity[psi.Coordinate][from:], -1, psi.Values)
 		dst[split+psi.Coordinate].Values = residual
 	}
 	return dst
@@ -65,7 +73,7 @@ func (t *tabulator) design(dst, table model.Table, b *Batch, residuals [][]float
 
 // withoutZ evaluates ψ once a row, as the end of one step is the start of the next.
 func (t *tabulator) withoutZ(r *record.Record, b *Batch, beta []float64, trapezoid bool) (start, mean model.Table, err error) {
-	n, rules := b.Steps, &t.plan.Rules
+	n, rules := b.Steps+t.plan.Rules.Reach(), &t.plan.Rules
 	if trapezoid {
 		n++
 	}
@@ -75,7 +83,7 @@ func (t *tabulator) withoutZ(r *record.Record, b *Batch, beta []float64, trapezo
 	}
 	// A value that is not finite and not needed takes that of the step before.
 	for e, k := t.starts.fault(start); k >= 0; e, k = t.starts.fault(start) {
-		if k < b.Steps && b.Live[k] || k > 0 && b.Live[k-1] && rules.Solves == Trapezoid {
+		if rules.Reach() > 0 || k < b.Steps && b.Live[k] || k > 0 && b.Live[k-1] && rules.Solves == Trapezoid {
 			return nil, nil, t.starts.blame(e, k, beta)
 		}
 		if e.Values[k] = 0; k > 0 {
@@ -90,8 +98,8 @@ func (t *tabulator) withoutZ(r *record.Record, b *Batch, beta []float64, trapezo
 	}
 	t.mean = append(t.mean[:0], start...)
 	for k, e := range start {
-		t.mean[k].Values = t.means[k][:b.Steps]
-		kernel.Combine(t.mean[k].Values, 0.5, e.Values, 1, e.Values[1:])
+		t.mean[k].Values = t.means[k][:b.Steps+rules.Smoothing]
+		kernel.Combine(t.mean[k].Values, 0.5, e.Values[rules.Lag:], 1, e.Values[rules.Lag+1:])
 	}
 	return start, t.mean, nil
 }
@@ -136,7 +144,7 @@ func (t *tabulator) addMean(r *record.Record, b *Batch, beta []float64, share fl
 		}
 		return table, err
 	}
-	s.place(r, b.Row, rules.Stride, b.Steps, b.Y)
+	s.place(r, b.Row+rules.Lag, rules.Stride, b.Steps, nil)
 	table, err := evaluate()
 	for _, e := range table {
 		sum, both := t.sum.At(e.Coordinate, e.Column)[:b.Steps], t.shifted[:b.Steps]
@@ -149,7 +157,7 @@ func (t *tabulator) addMean(r *record.Record, b *Batch, beta []float64, share fl
 	if err != nil {
 		return err
 	}
-	s.place(r, b.Row+rules.Block, rules.Block, b.Terms, nil) // the end of each term
+	s.place(r, b.Row+rules.Lag+rules.Block, rules.Block, b.Terms, nil) // the end of each term
 	table, err = evaluate()
 	for _, e := range table {
 		sum := t.sum.At(e.Coordinate, e.Column)

@@ -8,6 +8,7 @@ import (
 
 // Increments forms products of the moves of Y, up to capacity steps at a time.
 type Increments struct {
+	MinStep    float64 // the least h in Products
 	Capacity   int
 	Moves      [][]float64
 	levels     []float64
@@ -35,6 +36,9 @@ func (in *Increments) Products(dst [][]float64, r *Record, row, n int) {
 		perStep = 1 / r.Step
 	} else {
 		kernel.Combine(steps, 1, r.Times[row+1:], -1, r.Times[row:])
+		for k := 0; in.MinStep > 0 && k < n; k++ {
+			steps[k] = max(steps[k], in.MinStep)
+		}
 	}
 	for i := range in.Moves {
 		for j := 0; j <= i; j++ {

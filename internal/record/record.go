@@ -32,6 +32,8 @@ type Record struct {
 	// A stream sees a window of its rows, which starts this many rows after its
 	// first row, and this many steps after time 0.
 	FirstRow, FirstStep int
+
+	clock []float64 // in a sample, the time of each row
 }
 
 // New checks data, whose first row is called firstRow in errors.
@@ -149,8 +151,11 @@ func (r *Record) CountSteps() int {
 }
 
 func (r *Record) Time(row int) float64 {
-	if r.Times != nil {
+	switch {
+	case r.Times != nil:
 		return r.Times[row]
+	case r.clock != nil:
+		return r.clock[row]
 	}
 	return float64(r.FirstStep+row) * r.Step
 }
@@ -165,8 +170,11 @@ func (r *Record) Duration(row, steps int) float64 {
 
 // TimeColumn returns len(buf) times, from row first on and every so many rows.
 func (r *Record) TimeColumn(buf []float64, first, every int) []float64 {
-	if r.Times != nil {
-		return (&Matrix{data: r.Times, rowStride: 1}).Column(buf, 0, first, every)
+	if times := r.Times; times != nil || r.clock != nil {
+		if times == nil {
+			times = r.clock
+		}
+		return (&Matrix{data: times, rowStride: 1}).Column(buf, 0, first, every)
 	}
 	for k := range buf {
 		buf[k] = float64(r.FirstStep+first+k*every) * r.Step

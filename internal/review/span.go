@@ -37,7 +37,8 @@ func (r *Review) Rates() *Rates {
 	for j := range r.rates.own {
 		r.rates.own[j] = k.At(j, j)
 	}
-	for _, v := range r.withoutTrends(eigenvalues(k, estimated), estimated) {
+	values := eigenvalues(k, estimated)
+	for _, v := range values[min(r.trends(estimated), len(values)):] {
 		r.rates.Estimated = true
 		r.rates.Slowest, r.rates.Fastest = min(r.rates.Slowest, real(v)), max(r.rates.Fastest, cmplx.Abs(v))
 	}
@@ -58,26 +59,23 @@ func eigenvalues(k *mat.Dense, kept []int) []complex128 {
 	return values
 }
 
-// withoutTrends drops the rates that the form of ψ holds at zero, such as that of
-// the common trend in error correction. Unlike an estimate that happens to be
-// small, they stay put when θ moves by a few standard errors.
-func (r *Review) withoutTrends(values []complex128, kept []int) []complex128 {
-	if len(values) < 2 || r.Model.Form.Origin != nil {
-		return values
+// trends counts the rates that the form of ψ holds at zero, such as that of the
+// common trend in error correction. Unlike an estimate that happens to be small,
+// they stay put when θ moves by a few standard errors.
+func (r *Review) trends(kept []int) (count int) {
+	if len(kept) < 2 || r.Model.Form.Origin != nil {
+		return 0
 	}
 	moved := slices.Clone(r.Theta)
 	for j := range moved {
 		moved[j] += 3 * (1.5 + math.Sin(float64(j))) * math.Sqrt(r.Cov.At(j, j))
 	}
 	r.Model.Box.Clamp(moved)
-	small := 1e-3 * cmplx.Abs(values[len(values)-1])
-	for _, v := range eigenvalues(r.Model.Rates(moved), kept) {
-		if cmplx.Abs(values[0]) >= small || cmplx.Abs(v-values[0])*r.Notes.Span > 0.3 {
-			break
-		}
-		values = values[1:]
+	here, there := eigenvalues(r.Model.RatesOver(r.Theta, 1e-6), kept), eigenvalues(r.Model.RatesOver(moved, 1e-6), kept)
+	for count < min(len(here), len(there)) && cmplx.Abs(here[count]) < 1e-3*cmplx.Abs(here[len(here)-1]) && cmplx.Abs(there[count]-here[count])*r.Notes.Span < 0.3 {
+		count++
 	}
-	return values
+	return count
 }
 
 // Span sets the slowest rate against the span. remedy ends the message.

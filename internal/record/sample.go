@@ -1,0 +1,153 @@
+package record
+
+import "slices"
+
+// Sampler gives two bounded samples of the rows. Both are the record itself when
+// that is short.
+type Sampler interface {
+	// Dense returns stretches of consecutive rows, each a segment.
+	Dense() *Record
+	// Thinned returns every so many rows of the whole, a power of two.
+	Thinned() (sample *Record, every int)
+}
+
+// SampleRows returns the most rows in a sample.
+func SampleRows(dim int) int { return max((1<<15)/dim, 128*dim) }
+
+const denseStretches = 32
+
+// Dense returns stretches that are spread evenly over the record.
+func (r *Record) Dense() *Record {
+	limit := SampleRows(r.Y.Cols)
+	if r.Y.Rows <= limit {
+		return r
+	}
+	count := max(min(denseStretches, limit/1024), 1)
+	sample, length := newSample(r, limit), limit/count
+	for k := range count {
+		from := int(float64(r.Y.Rows-length) * (float64(k) + 0.5) / float64(count))
+		for row := from; row < from+length; row++ {
+			sample.take(r, row, row == from || r.StartsSegment(row))
+		}
+	}
+	return sample
+}
+
+func (r *Record) Thinned() (*Record, int) {
+	every := 1
+	for (r.Y.Rows-1)/every >= SampleRows(r.Y.Cols) {
+		every *= 2
+	}
+	if every == 1 {
+		return r, 1
+	}
+	return r.thin(every), every
+}
+
+func (r *Record) thin(every int) *Record {
+	sample := newSample(r, (r.Y.Rows-1)/every+1)
+	sample.Step *= float64(every)
+	for row := 0; row < r.Y.Rows; row += every {
+		start, _ := r.Segment(row)
+		sample.take(r, row, start > row-every)
+	}
+	return sample
+}
+
+func newSample(r *Record, rows int) *Record {
+	sample := NewWindow(r.Y.Cols, r.X.Cols)
+	sample.Step, sample.Y.data = r.Step, make([]float64, 0, rows*r.Y.Cols)
+	sample.clock = make([]float64, 0, rows)
+	return &sample
+}
+
+// take appends a row of from.
+func (r *Record) take(from *Record, row int, startsSegment bool) {
+	if startsSegment && r.Y.Rows > 0 {
+		r.Breaks = append(r.Breaks, r.Y.Rows)
+	}
+	if r.clock = append(r.clock, from.Time(row)); from.Times != nil {
+		r.Times = r.clock
+	}
+	r.Y.Extend(&from.Y, row, row+1)
+	r.X.Extend(&from.X, row, row+1)
+}
+
+// Keeper is the Sampler of a record that arrives in pieces. Its dense sample is the
+// first rows.
+type Keeper struct {
+	dense, thinned *Record
+	every, rows    int
+	broken         bool // a segment has started since the last thinned row
+}
+
+func (k *Keeper) Dense() *Record          { return k.dense }
+func (k *Keeper) Thinned() (*Record, int) { return k.thinned, k.every }
+
+// Observe takes in the next rows.
+func (k *Keeper) Observe(r *Record) {
+	k.observeDense(r, false)
+	k.observeThinned(r, 1, r.Y.Rows)
+}
+
+// Join takes in the rows that another Keeper has seen, as a new segment.
+func (k *Keeper) Join(later *Keeper) {
+	k.observeDense(later.dense, true)
+	for k.every < later.every {
+		k.thinned, k.every = k.thinned.thin(2), 2*k.every
+	}
+	k.broken = true
+	k.observeThinned(later.thinned, later.every, later.rows)
+}
+
+func (k *Keeper) observeDense(r *Record, startsSegment bool) {
+	if k.dense == nil {
+		k.dense, k.thinned, k.every = newSample(r, 0), newSample(r, 0), 1
+	}
+	for row := 0; row < r.Y.Rows && k.dense.Y.Rows < SampleRows(r.Y.Cols); row++ {
+		k.dense.take(r, row, row == 0 && startsSegment || r.StartsSegment(row))
+	}
+}
+
+// observeThinned takes in r, which holds every so many of the next rows.
+func (k *Keeper) observeThinned(r *Record, every, rows int) {
+	for (k.rows+rows-1)/k.every >= SampleRows(r.Y.Cols) {
+		k.thinned, k.every = k.thinned.thin(2), 2*k.every
+	}
+	last := -1
+	for row := (k.every - k.rows%k.every) % k.every / every; row < r.Y.Rows; row += k.every / every {
+		start, _ := r.Segment(row)
+		k.thinned.take(r, row, k.broken || start > last && r.StartsSegment(start))
+		k.broken, last = false, row
+	}
+	start, _ := r.Segment(r.Y.Rows - 1)
+	k.broken, k.rows = k.broken || start > last && r.StartsSegment(start), k.rows+rows
+}
+
+// Joined returns the rows as one segment, with even steps.
+func (r *Record) Joined(step float64) *Record {
+	joined := *r
+	joined.Breaks, joined.Times, joined.Step = nil, nil, step
+	return &joined
+}
+
+// StepQuantiles returns quantiles of the length of a step, from a sample.
+func (r *Record) StepQuantiles(shares ...float64) []float64 {
+	steps := []float64{r.Step}
+	if r.Times != nil {
+		steps = nil
+		for k := range min(r.Y.Rows-1, 256) {
+			if row := int(float64(k) * max(float64(r.Y.Rows-1)/256, 1)); !r.StartsSegment(row + 1) {
+				steps = append(steps, r.Duration(row, 1))
+			}
+		}
+		if slices.Sort(steps); steps == nil {
+			steps = []float64{1}
+		}
+	}
+	quantiles := make([]float64, len(shares))
+	for k, share := range shares {
+		quantiles[k] = steps[int(share*float64(len(steps)-1))]
+	}
+	return quantiles
+}
