@@ -191,7 +191,7 @@ func (a *assembler) orderError(b *batch, order iter.Seq[int]) error {
 	case step == 0 && rivals > 0 && len(a.options.ID) > 0:
 		advice = fmt.Sprintf("if track %s branches or holds several series, add a column to Options.ID or Where; for readings of one series see Options.Repeats", diag.Quote(a.track.id))
 	case a.options.Wide:
-		advice = "Options.Wide needs one row for each year, in order; " + partAdvice + ", and Options.Disorder sorts the years"
+		advice = "Options.Wide needs one row for each year, in order; Options.Disorder sorts the years; " + partAdvice
 	}
 	return diag.At(s.Line, a.column, diag.ErrOrder, "the time is %s on line %d; %s", fault, a.previous.Line, advice)
 }

@@ -10,6 +10,10 @@
 // row first. Printing the [Table] shows what it did. A [Reader] does the same
 // piece by piece, in constant memory.
 //
+// [Options] also reads tracks, one series of a long table, a table of years by
+// months, and angles. [Join] aligns tables on their times, and [Table.Origin]
+// gives the date and the line of any row. Package series/xlsx reads workbooks.
+//
 // Where a file can be read in two ways that give different data, the error
 // names the option that settles it. Every error that the content of a file or
 // the options cause wraps one of the Err variables, for [errors.Is]; one that

@@ -88,6 +88,8 @@ var shapeCases = []struct {
 	{"wide, mean first", "2000 6.5" + months(1, 12, " %.1f") + "\n2001 18.5" + months(13, 12, " %.1f") + "\n", wide, flat{y: count(1, 24)}, ""},
 	{"wide, numbers that touch", "ANOMALY\nYEAR " + strings.ReplaceAll(monthNames, ",", " ") + "\n2000" + months(1, 12, "%6.1f") + "\n2001  13.0" + strings.Repeat("-999.9", 11) + "\n2002" + strings.Repeat("-999.9", 12) + "\n", options{Wide: true, Missing: names("-999.9")}, flat{y: count(1, 13)}, ""},
 	{"wide in pages", "Year," + monthNames + "\n2000" + months(1, 12, ",%.0f") + "\n\nYear," + monthNames + "\n2001" + months(13, 12, ",%.0f") + "\n", wide, flat{y: count(1, 24)}, ""},
+	{"wide with notes of numbers", "2000 2001\n2000" + months(1, 12, " %.1f") + "\n2001*" + months(13, 12, " %.1f") + "\n-99.9\n1981-2010" + months(1, 12, " %.1f") + "\n2 3 see there\n", wide, flat{y: count(1, 24)}, "the text below"},
+	{"wide, means that touch", "Year " + strings.ReplaceAll(monthNames, ",", " ") + " J-D D-N\n2000" + months(1, 14, "%5.0f") + "\n2001" + months(13, 14, "%5.0f") + "\n2002" + months(25, 12, "%5.0f") + " **********\n", wide, flat{y: count(1, 36)}, ""},
 	{"wide noticed", "Year," + monthNames + "\n2000" + months(1, 12, ",%.0f") + "\n", options{Y: names("Jan")}, flat{}, "Options.Wide"},
 
 	{"degrees", "t,y\n0,350\n1,10\n2,340\n3,60\n", options{Period: 360}, flat{y: list{350, 370, 340, 420}}, ""},
@@ -118,6 +120,8 @@ var shapeCases = []struct {
 	{"interleaved and thinned", twoAreas, options{Repeats: series.KeepFirst}, flat{}, "Options.Where"},
 	{"interleaved with no label", "t,y\n1,1\n1,5\n2,2\n2,6\n3,3\n3,7\n", options{}, flat{}, "Options.Where"},
 	{"stacked beyond the sample", stacked, options{}, flat{}, "Options.ID"},
+	{"a frame longer than the sample", ",y,frame,particle\n" + lines(900, func(i int) string { return fmt.Sprintf("%d,%d.5,%d,%d", 2*i, i, i/300, i%300) }), options{}, flat{}, "Options.ID"},
+	{"end of summer time", "time,zone,y\n01:00,CEST,1\n02:00,CEST,2\n02:00,CET,3\n", options{Time: names("time")}, flat{}, ""},
 	{"id and no time", "particle,y\n0,1\n0,2\n1,3\n", options{}, flat{}, "Options.ID"},
 	{"trades are one series", "time,id,side,y\n" + lines(40, func(i int) string { return fmt.Sprintf("%d,%d,%c,1", i*4/5, i, "bsbbs"[i*i%7%5]) }), options{}, flat{}, ""},
 	{"second dates agree", "Date,a,Date,y\n2020-01-13,1,13.01.2020,2\n2020-01-14,1,14.01.2020,2\n", options{}, flat{}, ""},

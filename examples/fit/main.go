@@ -1,8 +1,11 @@
 // Fit estimates mean reversion with both methods, on a simulated path or on
-// columns of a file:
+// columns of a text file or a workbook:
 //
 //	go run ./examples/fit
 //	go run ./examples/fit -column NAME -step 1/252 FILE
+//	go run ./examples/fit -column POSITION_X -id TRACK_ID -axis-unit 1 FILE
+//	go run ./examples/fit -column Price -where Area=N -unit day FILE
+//	go run ./examples/fit -wide -step 1/12 FILE
 package main
 
 import (
@@ -12,6 +15,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/cli"
@@ -33,7 +37,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return err
 	}
 	methods := []drift.Method{drift.Blockwise, drift.Corrected}
-	if *method != "both" {
+	if !strings.EqualFold(*method, "both") {
 		methods = methods[:1]
 		if err := methods[0].UnmarshalText([]byte(*method)); err != nil {
 			return err
@@ -47,9 +51,10 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	for _, m := range methods {
 		res, err := drift.Estimate(ctx, cli.Reversion(options), table.Data, &drift.Settings{Method: m, BlockSize: *block})
 		if err != nil {
-			failures = append(failures, fmt.Errorf("%v: %w", m, err))
+			failures = append(failures, fmt.Errorf("%v: %w", m, cli.DateError(err, table)))
 			continue
 		}
+		cli.DateWarnings(res, table)
 		fmt.Fprintf(out, "\n%v\n", res)
 	}
 	return errors.Join(failures...)

@@ -3,11 +3,13 @@ package cli
 import (
 	"flag"
 	"io"
+	"math"
 	"reflect"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/series"
 )
 
@@ -27,7 +29,15 @@ func TestFileFlags(t *testing.T) {
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
-	for _, line := range []string{"-step 1/0", "-step -1", "-step daily", "-step 0/0", "-unit fortnight", "-dates dym"} {
+	_, got, err = parse("-id a -id b -where Area=N -where k=x=1 -wide -period 2PI -unit DAY -max-gap 2H -repeats LAST")
+	want = &series.Options{
+		ID: []string{"a", "b"}, Where: map[string]string{"Area": "N", "k": "x=1"}, Wide: true, Period: 2 * math.Pi,
+		Unit: series.Day, MaxGap: 2 * time.Hour, Repeats: series.KeepLast,
+	}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+	for _, line := range []string{"-where Area", "-where a=1 -where a=2", "-unit 1M", "-step 1/0", "-step -1", "-step daily", "-step 0/0", "-unit fortnight", "-dates dym"} {
 		if _, _, err := parse(line); err == nil {
 			t.Errorf("%q is accepted", line)
 		}
@@ -42,5 +52,16 @@ func TestOpenNeedsBothAColumnAndAFile(t *testing.T) {
 			t.Errorf("%q gives %v, %v", line, file, err)
 		}
 		file.Close()
+	}
+}
+
+func TestAnErrorInAWorkbookGetsItsDate(t *testing.T) {
+	flags, o, _ := parse("-column rate -step 1 -sheet DATA ../../series/testdata/rates.xlsx")
+	table, err := Load(t.Context(), flags, o, io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := DateError(&drift.Error{Err: drift.ErrDriver, Row: 1}, table); !strings.HasSuffix(err.Error(), "row 1 is 2021-01-05 (line 14)") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -123,6 +123,7 @@ func parseYearMonth(s string) (Instant, bool) {
 	return t, ok && len(month) == 2
 }
 
+// ParseYearQuarter reads a time such as 2020:1.
 func ParseYearQuarter(s string) (Instant, bool) {
 	if len(s) != 6 || numeral.IsDigit(s[4]) || !IsModernYear(numeral.Atoi(s[:4])) {
 		return Instant{}, false
@@ -140,6 +141,8 @@ func parseParts(cells []string, parts []Part) (d Date, ok bool) {
 				d.Rest, _ = numeral.CutFraction(cell[n+1:])
 				cell = cell[:n]
 			}
+		case YearPart:
+			cell = strings.TrimRight(cell, "*") // a footnote
 		case QuarterPart:
 			cell = strings.TrimLeft(cell, "Qq")
 		case MonthPart:

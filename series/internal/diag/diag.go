@@ -82,6 +82,7 @@ func (t Tally) Describe(noun, quality string) string {
 	return When(t.Count > 0, fmt.Sprintf("%s (%sline %d)", strings.TrimSpace(Plural(t.Count, noun)+" "+quality), When(t.Count > 1, "first on "), t.FirstLine))
 }
 
+// When returns text if the condition holds, and otherwise "".
 func When(condition bool, text string) string {
 	if condition {
 		return text
@@ -89,4 +90,5 @@ func When(condition bool, text string) string {
 	return ""
 }
 
+// Plural returns a count with its noun, such as "2 rows".
 func Plural(n int, noun string) string { return strconv.Itoa(n) + " " + noun + When(n != 1, "s") }

@@ -1,6 +1,8 @@
 package layout
 
 import (
+	"slices"
+
 	"github.com/ergodrift/drift/series/internal/numeral"
 	"github.com/ergodrift/drift/series/internal/scan"
 )
@@ -62,7 +64,8 @@ func (l *Layout) Align(dst []string, r *scan.Record, columns []int) bool {
 			column, ok = other, true
 		}
 		if !ok || column <= last || len(row) != len(r.Cells) {
-			return false
+			// Annual figures that run together do not matter.
+			return l.Options.Wide && last >= slices.Max(l.Values)
 		}
 		last = column
 		for j := range columns {

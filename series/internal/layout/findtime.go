@@ -183,7 +183,7 @@ func (f *timeFinder) rank(axis *chrono.Axis) int {
 		return unfit
 	case plain && o.WantsDates, !plain && o.WantsAxis:
 		return wrongKind
-	case plain && !declared && len(f.ID) > 0:
+	case plain && !declared && (len(f.ID) > 0 || name == "" && slices.ContainsFunc(f.freeNames(), isTrackName)):
 		return trackGuess
 	case most == 0:
 		return motionless

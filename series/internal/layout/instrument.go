@@ -42,7 +42,7 @@ func (g *grid) isHeading(names []string, last bool) bool {
 	}
 	symbols := false
 	for _, name := range names {
-		prose := proseWords[name] > 0 || strings.HasSuffix(name, ":") || name == "=" || numeral.IsNumber(name) && !isTimeName(names[0])
+		prose := proseWords[name] > 0 && names[0] != "t" || strings.HasSuffix(name, ":") || name == "=" || numeral.IsNumber(name) && !isTimeName(names[0])
 		if prose || g.Sep != scan.Spaces && HasWord(name, proseWords) {
 			return false
 		}

@@ -41,6 +41,14 @@ func naming(name string) Naming {
 	return best
 }
 
+func isTrackName(name string) bool { return naming(name) == TrackName }
+
+// isZone recognises a name such as CEST, which changes where an hour repeats.
+func isZone(s string) bool {
+	_, ok := chrono.ParseClock("1:00 "+s, 24)
+	return ok && len(s) > 2
+}
+
 // findLabels returns the few columns of words or whole numbers that are likeliest to be labels.
 func (l *Layout) findLabels() (labels []Label) {
 	f := timeFinder{Layout: l}
@@ -52,7 +60,7 @@ func (l *Layout) findLabels() (labels []Label) {
 	for column := range min(l.Width, mostColumns) {
 		kind := l.Kinds[column]
 		whole := kind == NumberCell && f.every(column, func(s string) bool { return numeral.AllDigits(strings.TrimSuffix(s, ".0")) })
-		if slices.Contains(taken, column) || kind != textCell && kind != missingCell && !whole {
+		if slices.Contains(taken, column) || kind != textCell && kind != missingCell && !whole || kind == textCell && f.every(column, isZone) {
 			continue
 		}
 		label, cells := Label{column, naming(l.Header.Name(column))}, f.cells(column)

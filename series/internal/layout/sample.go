@@ -53,6 +53,7 @@ const (
 
 func (k cellKind) isValue() bool { return k != missingCell && k != textCell }
 
+// Classify tells what a cell holds.
 func Classify(s string, missing *numeral.Marks) cellKind {
 	switch {
 	case numeral.IsNumber(s):

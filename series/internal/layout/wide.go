@@ -68,7 +68,7 @@ func (f *timeFinder) yearColumn() int {
 		}
 		cells, years := f.cells(column), 0
 		for _, cell := range cells {
-			if year := numeral.Atoi(strings.TrimSuffix(cell, ".0")); 1000 <= year && year < 2200 {
+			if year := numeral.Atoi(strings.TrimSuffix(strings.TrimRight(cell, "*"), ".0")); 1000 <= year && year < 2200 {
 				years++
 			}
 		}

@@ -11,6 +11,7 @@ type Marks struct {
 	Values []float64
 }
 
+// NewMarks returns the usual marks and the extra ones.
 func NewMarks(extra []string) Marks {
 	var m Marks
 	for _, mark := range extra {

@@ -145,7 +145,12 @@ func (b *body) isRow() bool {
 	times, values := b.cells[:len(l.Axis.Columns)], b.cells[len(l.Axis.Columns):b.chosen]
 	hasNumber := slices.ContainsFunc(values, numeral.IsNumber)
 	if len(times) > 0 {
-		if _, ok := l.Axis.ParseAny(times); ok {
+		_, ok := l.Axis.ParseAny(times)
+		// Below the years come the means of periods, and notes full of numbers.
+		if l.Options.Wide && (!ok && !l.Options.Missing.HasWord(times[0]) || b.text.Count > 0 && b.isPhrase()) {
+			return false
+		}
+		if ok {
 			// A note may start with a date or a number.
 			prose := b.isPhrase() || b.text.Count > 0 || b.afterBlank && r.Filled() == 1
 			return hasNumber || !prose || slices.ContainsFunc(values, numeral.StartsLikeNumber)
@@ -206,6 +211,7 @@ func (b *body) afterText() (resumes bool, err error) {
 	continues := b.timeContinues()
 	switch {
 	case t.hasHeader && continues:
+		b.afterBlank = false
 		return true, nil
 	case !continues && (t.hasHeader || t.afterBlank && t.hasNames):
 		b.Text.Add(b.record.Number)

@@ -52,8 +52,8 @@ func (p *Parser) separates(l *label) bool {
 		// One repeat where the label changes is more likely the end of summer time.
 		return explained > 0 && 10*explained >= 9*clashes && 3*explained >= changes && (10*explained > 9*changes && l.changes.Same.Count == 0 || 10*clashes >= p.rows)
 	}
-	stacked := changes > 0 && len(p.layout.ID) == 0 && (changes < len(l.values) || len(l.values) == mostValues && 2*changes < p.rows)
-	return stacked || explained > 0 && 3*explained >= clashes
+	stacked := changes < len(l.values) || len(l.values) == mostValues && 2*changes < p.rows
+	return len(p.layout.ID) == 0 && (stacked || l.Naming == layout.TrackName && 2*len(l.values) < p.rows) || explained > 0 && 3*explained >= clashes
 }
 
 // Mixed names a column by which the rows seem to be several series, and the

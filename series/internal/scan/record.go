@@ -9,6 +9,7 @@ import (
 	"github.com/ergodrift/drift/series/internal/numeral"
 )
 
+// IsSeparator reports whether r can stand between cells.
 func IsSeparator(r rune) bool { return strings.ContainsRune("\t ,;|:!#$%&'()*/<=>?@[\\]^_`{}~", r) }
 
 const (
@@ -164,6 +165,7 @@ func quotedLength(s string) int {
 	return 0
 }
 
+// CellLength returns the length of the unquoted cell that s starts with.
 func CellLength(s string, sep byte) int {
 	if sep == Spaces {
 		for i := range len(s) {
