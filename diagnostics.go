@@ -1,6 +1,7 @@
 package drift
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -12,9 +13,10 @@ import (
 	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/pass"
+	"github.com/ergodrift/drift/internal/pilot"
 )
 
-// Diagnostics holds the residuals and the volatility path of a fit. For either
+// Diagnostics holds the residuals and the volatility path of a fit. For every
 // method they are those of Corrected's steps, at the fit's θ̂: a row for each
 // step that is used, and a column for each coordinate.
 type Diagnostics struct {
@@ -52,13 +54,24 @@ func Diagnose(ctx context.Context, d Driver, data Data, res *Result) (*Diagnosti
 	if res.Memory > 0 {
 		s.BlockSize = res.BlockSize
 	}
+	if res.Method == Auto {
+		s.Method, s.Lag = Auto, cmp.Or(res.Lag, -1)
+	}
 	p, err := newProblem(ctx, d, data, s)
 	if err != nil {
 		return nil, err
 	}
-	t, err := p.fit.Trace(ctx, p.record, res.Theta, true)
+	if res.Method == Auto {
+		if p.fit, err = pilot.Stepwise(*p.plan, p.record, res.Theta); err != nil {
+			return nil, p.explain(err)
+		}
+	}
+	t, err := p.fit.Trace(ctx, res.Theta, true)
 	if err != nil {
 		return nil, p.explain(err)
+	}
+	if res.OwnCentres {
+		t.Centre(p.record)
 	}
 	n, dim := len(t.Rows), spec.DimY
 	diag := &Diagnostics{

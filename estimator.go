@@ -17,12 +17,17 @@ type Settings struct {
 	// Method is Blockwise by default.
 	Method Method
 	// BlockSize is the number c of steps in a block. With n steps the default is
-	// max(⌊n^¼⌋, 4(DimY+1)). Corrected has blocks only when ψ reads z; it rounds
-	// c up to an even number from 4, and its default is 4 if ψ is affine in z.
+	// max(⌊n^¼⌋, 4(DimY+1)). Corrected and Auto have blocks only when ψ reads z; they
+	// round c up to an even number from 4, and their default is 4 if ψ is affine in z.
 	BlockSize int
-	// Memory is the number of steps, from 2, over which Corrected forecasts Z.
+	// Memory is the number of steps, from 2, over which Corrected and Auto
+	// forecast Z.
 	// The default is the best forecaster among 8, 16, … 4096.
 	Memory int
+	// Lag is the number of rows by which Auto takes its instruments early, so that
+	// noise and averaging do not bias it. By default Auto chooses; −1 is none. The
+	// other methods have no lag.
+	Lag int
 	// Start is where the search begins; it is moved into the box. The default is
 	// 1 for each parameter, or else a point inside its bounds, and a few others if
 	// that fails. Drivers that are linear, and all ready drivers, need none.
@@ -30,6 +35,11 @@ type Settings struct {
 	// Lower and Upper bound the parameters. Either may be nil, ±Inf is open, and
 	// equal ends fix a parameter.
 	Lower, Upper []float64
+}
+
+// Fit fits the drift d to the data with the method [Auto], which needs no settings.
+func Fit(ctx context.Context, d Driver, data Data) (*Result, error) {
+	return Estimate(ctx, d, data, &Settings{Method: Auto})
 }
 
 // Estimate fits the drift d to the data. s may be nil. Nothing that is passed
@@ -61,7 +71,7 @@ func newProblem(ctx context.Context, d Driver, data Data, s *Settings) (p proble
 		return p, public(err)
 	}
 	var m *model.Model
-	if m, p.method, err = s.orDefault().open(d); err != nil {
+	if m, p.method, err = s.orDefault().open(d, false); err != nil {
 		return p, err
 	}
 	if p.record, err = record.New(record.Data(data), 0); err != nil {
@@ -70,7 +80,7 @@ func newProblem(ctx context.Context, d Driver, data Data, s *Settings) (p proble
 	if m, err = m.On(p.record); err != nil { // sample the rows
 		return p, p.explain(err)
 	}
-	if p.plan, err = p.method.Settle(ctx, m, p.record); err != nil { // choose the defaults
+	if p.plan, err = p.method.Settle(ctx, m, p.record, true); err != nil { // choose the defaults
 		return p, p.explain(err)
 	}
 	p.fit, err = fit.New(p.plan, p.record)
@@ -82,9 +92,9 @@ func (p *problem) explain(err error) error { return public(p.record.Explain(err)
 func (s *Settings) orDefault() *Settings { return cmp.Or(s, &Settings{}) }
 
 // open checks the settings against a driver.
-func (s *Settings) open(d Driver) (*model.Model, method.Method, error) {
+func (s *Settings) open(d Driver, streamed bool) (*model.Model, method.Method, error) {
 	form, err := formOf(d)
-	sizes := method.Settings{BlockSize: s.BlockSize, Memory: s.Memory}
+	sizes := method.Settings{BlockSize: s.BlockSize, Memory: s.Memory, Lag: s.Lag, Streamed: streamed}
 	if err := cmp.Or(err, sizes.Check(), s.Method.check()); err != nil {
 		return nil, nil, public(err)
 	}

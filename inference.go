@@ -14,12 +14,16 @@ import (
 )
 
 // ConfInt returns the interval for parameter i at a level such as 0.95, from
-// its robust standard error. It is not cut at a bound. If there is no such
+// its robust standard error. On a short span Auto's comes from a bootstrap instead,
+// and may be lopsided or unbounded. It is not cut at a bound. If there is no such
 // parameter, or level is not between 0 and 1, it is (−Inf, +Inf). For a function
 // of θ see [Result.Delta].
 func (r *Result) ConfInt(i int, level float64) (lo, hi float64) {
 	if i < 0 || i >= min(len(r.Theta), len(r.RobustStdErr)) || !isLevel(level) {
 		return math.Inf(-1), math.Inf(1)
+	}
+	if curve := r.intervals.Curve(i); curve != nil {
+		return curve.Interval(r.Theta[i], level)
 	}
 	in := newInterval(r.Theta[i], r.RobustStdErr[i], level)
 	return in.Lower, in.Upper
@@ -39,10 +43,55 @@ func newInterval(estimate, stdErr, level float64) Interval {
 	return Interval{estimate, stdErr, estimate - reach, estimate + reach}
 }
 
+// Reversion answers whether Y reverts to a mean, and how fast.
+type Reversion struct {
+	// Rate is κ = −∂ψ/∂y, and HalfLife is ln 2/κ. The half-life is +Inf where κ is not
+	// positive, so its interval ends there unless reversion is shown.
+	Rate, HalfLife Interval
+	// P is the p value of the hypothesis that Y does not revert, against κ > 0.
+	P float64
+}
+
+// Reversion returns the rate of reversion with its interval at a level such as 0.95.
+// It holds on any span, a random walk included. The fit must be Auto's, of one
+// coordinate, and ψ must be a straight line in y whose one slope was estimated.
+func (r *Result) Reversion(level float64) (Reversion, error) {
+	switch {
+	case !isLevel(level):
+		return Reversion{}, fail(ErrArgument, "the level is %g, want one between 0 and 1", level)
+	case r == nil || r.intervals == nil:
+		return Reversion{}, fail(ErrArgument, "Reversion needs a fit by the method Auto")
+	case r.intervals.Rate == nil:
+		return Reversion{}, fail(ErrArgument, "Reversion needs one coordinate, and a drift that is a straight line in y with one estimated slope")
+	}
+	rate := r.intervals.Rate
+	in := newInterval(rate.Estimate, rate.StdErr, level)
+	if rate.Curve != nil {
+		in.Lower, in.Upper = rate.Curve.Interval(rate.Estimate, level)
+	}
+	halfLife := func(kappa float64) float64 { return math.Ln2 / max(kappa, 0) }
+	half := Interval{halfLife(in.Estimate), math.Inf(1), halfLife(in.Upper), halfLife(in.Lower)}
+	if in.Estimate > 0 {
+		half.RobustStdErr = half.Estimate * in.RobustStdErr / in.Estimate
+	}
+	return Reversion{Rate: in, HalfLife: half, P: rate.P}, nil
+}
+
+// pValue returns that of the hypothesis θ_i = 0, or for a rate that of no reversion.
+func (r *Result) pValue(i int) float64 {
+	if in := r.intervals; in != nil && in.Rate != nil && in.Rate.Param == i {
+		return in.Rate.P
+	}
+	if curve := r.intervals.Curve(i); curve != nil {
+		return curve.P(0)
+	}
+	return math.Erfc(math.Abs(r.Theta[i]/r.RobustStdErr[i]) / math.Sqrt2)
+}
+
 // Delta returns f(θ̂) with its interval at a level such as 0.95, by the delta
 // method. That takes f as linear over the error of θ̂. Where it is far from that,
 // as a half-life is when the interval of κ nears 0, apply f to the ends of
-// [Result.ConfInt] instead.
+// [Result.ConfInt] instead. Like Wald it uses the normal law, so it needs a long span.
 func (r *Result) Delta(f func(theta []float64) float64, level float64) (in Interval, err error) {
 	if err := r.check(); err != nil {
 		return in, err

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift/internal/bootstrap"
 	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/review"
 )
@@ -35,6 +36,13 @@ type storedResult struct {
 	UnusedSteps  int             `json:"unusedSteps"`
 	Span         float64         `json:"span"`
 	Warnings     []storedWarning `json:"warnings"`
+
+	Lag        int                  `json:"lag,omitempty"`
+	OwnCentres bool                 `json:"ownCentres,omitempty"`
+	Sigma      []float64            `json:"sigma,omitempty"`
+	Noise      []float64            `json:"noise,omitempty"`
+	Findings   []string             `json:"findings,omitempty"`
+	Intervals  *bootstrap.Intervals `json:"intervals,omitempty"`
 }
 
 type storedWarning struct {
@@ -52,6 +60,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		resultVersion, r.Method, r.Params, r.Theta, r.StdErr, r.RobustStdErr,
 		toRows(r.Gamma), toRows(r.Cov), toRows(r.RobustCov), r.LogLik,
 		r.Rows, r.BlockSize, r.Memory, r.Used, r.Skipped, r.UnusedSteps, r.Span, []storedWarning{},
+		r.Lag, r.OwnCentres, r.Sigma, r.Noise, r.Findings, r.intervals,
 	}
 	for _, err := range r.Warnings {
 		w := &Warning{Message: fmt.Sprint(err)} // for an error that the caller has added
@@ -78,6 +87,7 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 		Gamma: fromRows(s.Gamma), Cov: fromRows(s.Cov), RobustCov: fromRows(s.RobustCov), LogLik: s.LogLik,
 		Method: s.Method, Rows: s.Rows, BlockSize: s.BlockSize, Memory: s.Memory,
 		Used: s.Used, Skipped: s.Skipped, UnusedSteps: s.UnusedSteps, Span: s.Span,
+		Lag: s.Lag, OwnCentres: s.OwnCentres, Sigma: s.Sigma, Noise: s.Noise, Findings: s.Findings, intervals: s.Intervals,
 	}
 	if err := read.check(); err != nil {
 		return err

@@ -23,7 +23,7 @@ type Likelihood struct {
 }
 
 // NewLikelihood returns the H_n that [Estimate] maximises with the same
-// arguments. With the method Corrected it is the step-by-step quasi-likelihood
+// arguments. With Corrected or Auto it is the step-by-step quasi-likelihood
 // that Result.LogLik reports, whose maximiser is not that method's estimate.
 // Bounds do not restrict it: they are the business of the caller's optimiser.
 func NewLikelihood(ctx context.Context, d Driver, data Data, s *Settings) (*Likelihood, error) {

@@ -14,10 +14,12 @@ const (
 	// Blockwise is the estimator of the paper. It is biased unless the drift
 	// changes little over a block, and warns when that shows.
 	Blockwise Method = iota
-	// Corrected removes that bias, and is the one to use on daily data. It is
-	// this project's extension, backed by simulation and not by the paper's
-	// theorems.
+	// Corrected removes that bias, on a long, clean and finely sampled record.
 	Corrected
+	// Auto is Corrected for the records that people have: short, noisy, averaged,
+	// coarsely or unevenly sampled, or split into tracks. It finds what the record
+	// needs, and says so in the Result. It is the method of [Fit].
+	Auto
 )
 
 // methods holds the name and the engine of each Method.
@@ -27,9 +29,10 @@ var methods = [...]struct {
 }{
 	Blockwise: {"Blockwise", func(s method.Settings) method.Method { return method.Blockwise(s) }},
 	Corrected: {"Corrected", func(s method.Settings) method.Method { return method.Corrected(s) }},
+	Auto:      {"Auto", func(s method.Settings) method.Method { return method.Auto(s) }},
 }
 
-const methodNames = "Blockwise or Corrected"
+const methodNames = "Blockwise, Corrected or Auto"
 
 func (m Method) String() string {
 	if m.check() != nil {

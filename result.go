@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift/internal/bootstrap"
 	"github.com/ergodrift/drift/internal/method"
 )
 
@@ -26,7 +27,7 @@ type Result struct {
 
 	Method    Method
 	Rows      int // the rows of the data
-	BlockSize int // the steps in a block; 1 for Corrected when ψ ignores z
+	BlockSize int // the steps in a block; but for Blockwise, 1 when ψ ignores z
 	Memory    int // of the forecast of Z, in steps; 0 for Blockwise
 	// Used and Skipped count blocks. A block is skipped when the covariance that
 	// would weigh it is singular, or the feed is stale.
@@ -35,17 +36,32 @@ type Result struct {
 	// and the first steps, which only give weights to later ones.
 	UnusedSteps int
 	Span        float64 // T, the time that the used blocks cover
+
+	// The rest is set by Auto alone.
+
+	Lag        int  // in rows; 0 if there is none
+	OwnCentres bool // each segment was given its own centre, and a level is their mean
+	// Sigma is the root of the mean of each diagonal entry of Z. Noise is the standard
+	// deviation of each coordinate's measurement noise, or 0 if none is seen. Each is
+	// free of the other.
+	Sigma, Noise []float64
+	// Findings says in words what was found in the record, and what was done.
+	Findings []string
+
+	intervals *bootstrap.Intervals
 }
 
 func newResult(by Method, o *method.Outcome) *Result {
-	s, notes := o.Solution, o.Solution.Notes
+	f, s, notes := o.Fit, o.Solution, o.Solution.Notes
 	r := &Result{
-		Params: slices.Clone(o.Params), Theta: slices.Clone(s.At.Theta), LogLik: s.At.LogLik,
-		Gamma: s.Gamma, Cov: s.Cov, RobustCov: s.RobustCov, StdErr: rootDiagonal(s.Cov), RobustStdErr: rootDiagonal(s.RobustCov),
-		Method: by, Rows: o.Rows, BlockSize: o.Rules.Block, Memory: o.Rules.Memory,
+		Params: slices.Clone(f.Model.Params()), LogLik: s.At.LogLik,
+		Method: by, Rows: f.Rows, BlockSize: f.Rules.Block, Memory: f.Rules.Memory,
 		Used: notes.Used, Skipped: notes.Skipped, Span: notes.Span,
-		UnusedSteps: o.Rows - 1 - (notes.Used+notes.Skipped)*o.Rules.Block,
+		UnusedSteps: f.Rows - 1 - (notes.Used+notes.Skipped)*f.Rules.Block,
+		Lag:         f.Rules.Lag, OwnCentres: f.Rules.OwnCentres, Sigma: o.Sigma, Noise: o.Noise, Findings: o.Findings, intervals: o.Intervals,
 	}
+	r.Theta, r.Gamma, r.Cov, r.RobustCov = f.Model.Unmixed(s.At.Theta, s.Gamma, s.Cov, s.RobustCov)
+	r.StdErr, r.RobustStdErr = rootDiagonal(r.Cov), rootDiagonal(r.RobustCov)
 	for _, w := range o.Warnings {
 		r.Warnings = append(r.Warnings, newWarning(w))
 	}
@@ -67,7 +83,7 @@ func (r *Result) check() error {
 	for _, m := range []*mat.SymDense{r.Gamma, r.Cov, r.RobustCov} {
 		ok = ok && m != nil && m.SymmetricDim() == p
 	}
-	if !ok {
+	if !ok || len(r.Sigma) != len(r.Noise) || !r.intervals.Fits(p) {
 		return fail(ErrShape, "the Result is not a whole fit of %d parameters", p)
 	}
 	return nil

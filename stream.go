@@ -24,10 +24,11 @@ type Accumulator struct {
 // NewAccumulator returns an empty Accumulator. The driver must be a ready one,
 // declare Linear, or come from [Reparameterize].
 //
-// Two defaults need the whole series, so s must give them: BlockSize, unless the
-// method is Corrected and the driver ignores z; and Memory for Corrected.
+// Some defaults need the whole series, so s must give them: BlockSize for Blockwise,
+// and for a driver that reads z; Memory for Corrected and Auto; and Lag for Auto.
+// Auto warns of what would take it a second pass.
 func NewAccumulator(d Driver, s *Settings) (*Accumulator, error) {
-	m, by, err := s.orDefault().open(d)
+	m, by, err := s.orDefault().open(d, true)
 	if err != nil {
 		return nil, err
 	}

@@ -3,8 +3,11 @@ package drift
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/ergodrift/drift/internal/numeric"
 )
@@ -31,11 +34,43 @@ func (r *Result) String() string {
 	for i, name := range r.Params {
 		rows = append(rows, append([]string{name}, strings.Fields(r.row(i))...))
 	}
+	for k := 0; r.intervals != nil && k < len(rows); k++ { // noise makes Γ̂ no guide, and a short span z
+		if len(rows[k]) > 4 {
+			rows[k] = slices.Concat(rows[k][:2], rows[k][3:4], rows[k][5:])
+		}
+	}
 	writeTable(&b, rows)
+	r.writeFindings(&b)
 	for _, w := range r.Warnings {
 		fmt.Fprintf(&b, "\n%s", wrap("warning: "+fmt.Sprint(w), 80))
 	}
 	return strings.TrimSuffix(b.String(), "\n")
+}
+
+// writeFindings adds what Auto knows beyond θ̂.
+func (r *Result) writeFindings(b *strings.Builder) {
+	var lines []string
+	if rev, err := r.Reversion(0.95); err == nil {
+		verdict := "no reversion is shown"
+		if rev.P < 0.05 {
+			verdict = "Y reverts"
+		}
+		lines = append(lines, fmt.Sprintf("half-life: %.4g, from %.4g to %.4g; %s (P = %.4f)", rev.HalfLife.Estimate, rev.HalfLife.Lower, rev.HalfLife.Upper, verdict, rev.P))
+	}
+	if len(r.Sigma) > 0 {
+		list := func(values []float64) string { return strings.Trim(fmt.Sprintf("%.4g", values), "[]") }
+		noise := "none is seen"
+		if floats.Max(r.Noise) > 0 {
+			noise = list(r.Noise)
+		}
+		lines = append(lines, fmt.Sprintf("volatility sigma: %s; measurement noise: %s", list(r.Sigma), noise))
+	}
+	for k, line := range append(lines, r.Findings...) {
+		if k == 0 {
+			b.WriteByte('\n')
+		}
+		fmt.Fprintln(b, wrap(line, 80))
+	}
 }
 
 // Format prints a Result as its table, whether or not it is behind a pointer.
@@ -58,7 +93,7 @@ func (r *Result) row(i int) string {
 	digits, test := 5, "- -"
 	if z := theta / robust; numeric.Finite(z) {
 		digits = min(max(digits, 3+int(math.Log10(max(math.Abs(z), 1)))), 16)
-		if test = fmt.Sprintf("%.2f %.4f", z, math.Erfc(math.Abs(z)/math.Sqrt2)); math.Abs(z) >= 1e5 {
+		if test = fmt.Sprintf("%.2f %.4f", z, r.pValue(i)); math.Abs(z) >= 1e5 {
 			test = fmt.Sprintf("%.2g 0.0000", z)
 		}
 	}

@@ -54,7 +54,7 @@ const (
 	// WarnNoReversion means that the data show no sign of the mean reversion that
 	// the errors assume. Size is the span in half-lives, negative if explosive.
 	WarnNoReversion WarningKind = "noReversion"
-	// WarnCoarseSteps means that Corrected is biased because the drift changes
+	// WarnCoarseSteps means that the fit is biased because the drift changes
 	// much within one step. Size is the step in half-lives of that change.
 	WarnCoarseSteps WarningKind = "coarseSteps"
 	// WarnNoise means that the increments show measurement noise. Size is their
@@ -66,6 +66,15 @@ const (
 	// WarnErrorsDiffer means that the two standard errors are far apart. Size is
 	// the robust one over the other.
 	WarnErrorsDiffer WarningKind = "errorsDiffer"
+	// WarnSmoothed means that the rows are averages, or smoothed. Size is the
+	// autocorrelation of the residuals.
+	WarnSmoothed WarningKind = "smoothed"
+	// WarnOwnCentres means that the segments revert to centres of their own, and were
+	// fitted with one. Size is 0.
+	WarnOwnCentres WarningKind = "ownCentres"
+	// WarnTimeScales means that Y reverts at different rates over different horizons.
+	// Size is a horizon, in rows, at which that shows.
+	WarnTimeScales WarningKind = "timeScales"
 	// WarnOutlier means that one move is large enough to sway the fit. Size is
 	// that move in standard deviations.
 	WarnOutlier WarningKind = "outlier"

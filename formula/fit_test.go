@@ -43,14 +43,6 @@ func sameFit(t *testing.T, got, want *drift.Result) {
 	}
 }
 
-// centred is a formula whose form is taken about an origin.
-type centred struct {
-	*driver
-	origin []float64
-}
-
-func (c centred) Form() model.Form { return c.About(c.origin) }
-
 func TestFitsEqualThoseByHand(t *testing.T) {
 	const high = 1e5
 	type state = drift.State
@@ -84,16 +76,13 @@ func TestFitsEqualThoseByHand(t *testing.T) {
 		}, []float64{2, 1.5}, 0, false},
 	} {
 		t.Run(c.text, func(t *testing.T) {
-			var d drift.Driver = parse(t, c.text)
-			if c.y0 == high {
-				d = centred{parse(t, c.text), []float64{high + 0.3}}
-			}
+			d := parse(t, c.text)
 			spec := d.Spec()
 			spec.Linear = false
 			byHand := drift.Func(spec, func(dst []float64, s *state, p []float64) { dst[0] = c.psi(s, p) })
 			data := simulate(byHand, c.theta, []float64{c.y0}, 4000)
-			for _, method := range []drift.Method{drift.Blockwise, drift.Corrected} {
-				s := drift.Settings{Method: method, BlockSize: 10, Memory: 64}
+			for _, method := range []drift.Method{drift.Blockwise, drift.Corrected, drift.Auto} {
+				s := drift.Settings{Method: method, BlockSize: 10, Memory: 64, Lag: 1}
 				got, err := drift.Estimate(t.Context(), d, data, &s)
 				if err != nil {
 					t.Fatal(c.theta, err)

@@ -17,6 +17,7 @@ func (d *driver) Form() model.Form {
 	}
 	f.Basis, f.Size, f.Transform = model.Plain(spec, d.basis, view, false).Psi, d.size, (*model.Transform)(d.transform)
 	f.Linear, f.Trusted, f.IgnoresT = spec.Linear || d.transform != nil, true, !d.basis.ReadsT()
+	f.About = d.about
 	f.NewEvaluator = func(capacity int) model.Evaluator {
 		e := &evaluator{columns: d.basis.Columns(capacity)}
 		for _, entry := range d.basis.Entries {
@@ -30,9 +31,9 @@ func (d *driver) Form() model.Form {
 	return f
 }
 
-// About returns the form with its terms centred on a y among the data, so that
+// about returns the form with its terms centred on a y among the data, so that
 // (y − m)³ keeps its digits on a high level. It has the Size of Form.
-func (d *driver) About(origin []float64) model.Form {
+func (d *driver) about(origin []float64) model.Form {
 	if d.transform != nil {
 		if centred, err := compile(d.text, origin); err == nil && centred.transform != nil && centred.size == d.size {
 			return centred.Form()

@@ -24,12 +24,10 @@ type Fit struct {
 	Rules *pass.Rules
 	Rows  int
 
-	// From, if set, is near the root of the trapezoid, and is tried before a search.
-	From []float64
-	// Careful asks for what short and noisy records need: errors that allow for the
-	// parameters fitted, and undamped steps to a root that a search cannot reach.
-	Careful bool
+	Record  *record.Record // nil for a stream
+	Samples record.Sampler
 
+	near    []float64
 	source  Source
 	reduced *pass.Sums // what a linear driver needs of the data
 	last    *Point
@@ -37,7 +35,8 @@ type Fit struct {
 
 // New returns the fit of a plan to a record.
 func New(p *pass.Plan, r *record.Record) (*Fit, error) {
-	f := Summed(p, r.Y.Rows, nil, pass.NewScanner(p, r))
+	f := Summed(p, r.Y.Rows, nil, pass.NewScanner(p, r), r)
+	f.Record = r
 	if p.Rules.OwnCentres {
 		f.source = pass.Within{Plan: p, Record: r}
 	}
@@ -49,9 +48,12 @@ func New(p *pass.Plan, r *record.Record) (*Fit, error) {
 
 // Summed returns the fit of a linear driver whose sums at β = 0 are at hand. The
 // source is asked only for scores, and only if the sums have no runs.
-func Summed(p *pass.Plan, rows int, total *pass.Sums, source Source) *Fit {
-	return &Fit{Model: p.Model, Rules: &p.Rules, Rows: rows, source: source, reduced: total}
+func Summed(p *pass.Plan, rows int, total *pass.Sums, source Source, samples record.Sampler) *Fit {
+	return &Fit{Model: p.Model, Rules: &p.Rules, Rows: rows, Samples: samples, near: p.Near, source: source, reduced: total}
 }
+
+// Plan returns a copy of the fit's plan.
+func (f *Fit) Plan() pass.Plan { return pass.Plan{Model: f.Model, Rules: *f.Rules} }
 
 // Solution is θ̂ with its errors. A fixed parameter has none.
 type Solution struct {
@@ -91,8 +93,8 @@ func (f *Fit) Solve(ctx context.Context) (*Solution, error) {
 const maxOnePass = 15
 
 // Reduction returns what the one pass of a linear driver sums.
-func Reduction(p *pass.Plan) pass.Request {
-	if p.Model.Form.Size > maxOnePass {
+func Reduction(m *model.Model) pass.Request {
+	if m.Form.Size > maxOnePass {
 		return pass.Request{Trapezoid: true, Checks: true}
 	}
 	return pass.Request{Trapezoid: true, Checks: true, Runs: pass.SystemRuns}
@@ -105,7 +107,7 @@ func (f *Fit) Prepare(ctx context.Context) (err error) {
 		return err
 	}
 	if f.reduced == nil {
-		want := Reduction(&pass.Plan{Model: f.Model, Rules: *f.Rules})
+		want := Reduction(f.Model)
 		if f.reduced, err = f.source.Pass(ctx, make([]float64, f.Model.Form.Size), want); err != nil {
 			return err
 		}

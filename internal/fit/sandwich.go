@@ -47,7 +47,7 @@ func (f *Fit) sandwich(ctx context.Context, s *Solution, cov *mat.SymDense) (*ma
 	steps := length * f.Rules.Block
 	overlap := (f.Rules.Reach() + steps - 1) / steps
 	robust := longRun(&effects, overlap)
-	if f.Careful {
+	if f.Rules.Careful {
 		lost := (float64(len(free))/float64(f.Model.Dim()) + float64(2*overlap*length)) / float64(s.Notes.Used)
 		robust.ScaleSym(1/max(1-lost, 0.25), robust)
 	}

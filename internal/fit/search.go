@@ -18,8 +18,8 @@ import (
 // root of G that is reached from there.
 func (f *Fit) search(ctx context.Context) ([]float64, error) {
 	starts := [][]float64{f.Model.Start}
-	if f.From != nil && !f.Model.Form.Linear {
-		if theta, err := f.Model.Box.Root(f.system(ctx), f.From); !errors.Is(err, newton.ErrStuck) {
+	if f.near != nil && !f.Model.Form.Linear {
+		if theta, err := f.Model.Box.Root(f.system(ctx), f.near); !errors.Is(err, newton.ErrStuck) {
 			return theta, err
 		}
 	}
@@ -52,7 +52,7 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 	if err == nil && f.Rules.Solves == pass.Trapezoid {
 		theta, err = f.Model.Box.Root(f.system(ctx), theta)
 	}
-	if f.Careful && f.astray(ctx, theta, err) {
+	if f.Rules.Careful && f.astray(ctx, theta, err) {
 		if root := f.leap(ctx); root != nil {
 			return root, nil
 		}

@@ -3,6 +3,7 @@ package fit
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,26 +17,29 @@ type Trace struct {
 	Rows       []int     // where the step starts
 	Residuals  []float64 // (Δ − hψ̄)/√h; if whitened, times L⁻¹, where LLᵀ = F
 	Volatility []float64 // the roots of the diagonal of F
+	Notes      pass.Notes
 }
 
-// Trace follows the steps of a record at theta. The plan's steps are increments,
+// Trace follows the steps of the record at theta. The plan's steps are increments,
 // and have no lag.
-func (f *Fit) Trace(ctx context.Context, r *record.Record, theta []float64, whiten bool) (*Trace, error) {
+func (f *Fit) Trace(ctx context.Context, theta []float64, whiten bool) (*Trace, error) {
 	beta, _, err := f.Model.Coefficients(theta)
 	if err != nil {
 		return nil, err
 	}
+	r := f.Record
 	dim, steps := f.Model.Dim(), f.Rules.Terms(r)*f.Rules.Block
 	t := &Trace{Rows: make([]int, 0, steps), Residuals: make([]float64, 0, steps*dim), Volatility: make([]float64, 0, steps*dim)}
 	var factor []float64
 	if whiten {
 		factor = make([]float64, dim*dim)
 	}
-	notes, err := pass.Each(ctx, &pass.Plan{Model: f.Model, Rules: *f.Rules}, r, beta, func(b *pass.Batch) { t.follow(r, b, factor) })
+	plan := f.Plan()
+	t.Notes, err = pass.Each(ctx, &plan, r, beta, func(b *pass.Batch) { t.follow(r, b, factor) })
 	if err != nil {
 		return nil, err
 	}
-	return t, f.CheckCounts(&notes)
+	return t, f.CheckCounts(&t.Notes)
 }
 
 // follow adds the live steps of a batch. factor is work space for L, or nil.
@@ -64,6 +68,24 @@ func (t *Trace) follow(r *record.Record, b *pass.Batch, factor []float64) {
 			}
 			l[i] = math.Sqrt(l[i] - floats.Dot(l[:i], l[:i]))
 			t.Residuals = append(t.Residuals, (residual[i].Values[k]*root-floats.Dot(l[:i], t.Residuals[done:]))/l[i])
+		}
+	}
+}
+
+// Centre takes off the residuals what a constant in each segment's drift explains.
+func (t *Trace) Centre(r *record.Record) {
+	dim := r.Y.Cols
+	for from, to := 0, 0; from < len(t.Rows); from = to {
+		to, _ = slices.BinarySearch(t.Rows, r.SegmentEnd(t.Rows[from]))
+		for j := range dim {
+			effect := func(k int) float64 { return math.Sqrt(r.Duration(t.Rows[k], 1)) / t.Volatility[k*dim+j] }
+			var products, squares float64
+			for k := from; k < to; k++ {
+				products, squares = products+effect(k)*t.Residuals[k*dim+j], squares+effect(k)*effect(k)
+			}
+			for k := from; k < to; k++ {
+				t.Residuals[k*dim+j] -= effect(k) * products / squares
+			}
 		}
 	}
 }

@@ -15,6 +15,9 @@ func (s *Smoother) Forecast() float64 {
 	return (1-Anchor)*s.recent + Anchor*s.sum/max(s.count, 1)
 }
 
+// Total returns the sum of the values so far, and their number.
+func (s *Smoother) Total() (sum, count float64) { return s.sum, s.count }
+
 // Scan sets each dst[k] to the forecast of q[k], and then takes in q[k]. Until
 // there are memory values, they weigh equally. Dst may be q.
 func (s *Smoother) Scan(dst, q []float64, memory float64) {

@@ -47,27 +47,15 @@ func (b Blockwise) Rules(spec model.Spec) (rules pass.Rules, missing string, err
 // autoForFewRows names the method that takes the shortest records.
 const autoForFewRows = "the method Auto, which takes 15 rows or more"
 
-func (b Blockwise) Settle(_ context.Context, m *model.Model, r *record.Record) (*pass.Plan, error) {
+func (b Blockwise) Settle(_ context.Context, m *model.Model, r *record.Record, _ bool) (*pass.Plan, error) {
 	b.BlockSize = cmp.Or(b.BlockSize, DefaultBlock(r.CountSteps(), m.Dim()))
 	rules, _, err := b.Rules(m.Form.Spec)
 	return &pass.Plan{Model: m, Rules: rules}, err
 }
 
 func (Blockwise) Conclude(ctx context.Context, f *fit.Fit) (*Outcome, error) {
-	return conclude(ctx, f, func(r *review.Review) {
+	return concludePlain(ctx, f, func(r *review.Review) {
 		r.BlockBias()
-		r.FewTerms()
-		r.Collinearity()
-		r.Curvature()
-		r.Span(spanRemedy(r))
-		r.Noise()
 		r.Errors("; a larger BlockSize or the method Auto weighs better")
 	})
-}
-
-func spanRemedy(r *review.Review) string {
-	if r.Model.Dim() == 1 {
-		return "use a longer span, or the method Auto if ψ is a straight line in y"
-	}
-	return "use a longer span, or a drift that does not read Y"
 }

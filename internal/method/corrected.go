@@ -37,7 +37,7 @@ func (c Corrected) Rules(spec model.Spec) (rules pass.Rules, missing string, err
 	return rules, missing, nil
 }
 
-func (c Corrected) Settle(ctx context.Context, m *model.Model, r *record.Record) (_ *pass.Plan, err error) {
+func (c Corrected) Settle(ctx context.Context, m *model.Model, r *record.Record, _ bool) (_ *pass.Plan, err error) {
 	jackknife := false
 	if !m.Form.Spec.IgnoresZ {
 		moves, curved, err := m.ShapeInZ()
@@ -61,12 +61,7 @@ func (c Corrected) Settle(ctx context.Context, m *model.Model, r *record.Record)
 }
 
 func (Corrected) Conclude(ctx context.Context, f *fit.Fit) (*Outcome, error) {
-	return conclude(ctx, f, func(r *review.Review) {
-		r.FewTerms()
-		r.Collinearity()
-		r.Curvature()
-		r.Span(spanRemedy(r))
-		r.Noise()
+	return concludePlain(ctx, f, func(r *review.Review) {
 		r.CoarseSteps(", or use the method Auto")
 		r.Errors("")
 	})

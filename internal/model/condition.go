@@ -47,6 +47,23 @@ func (m *Model) Conditioned() *Model {
 	return &c
 }
 
+// Unmixed returns an estimate, its information and its covariances in the user's θ.
+func (m *Model) Unmixed(theta []float64, gamma, cov, robust *mat.SymDense) (_ []float64, _, _, _ *mat.SymDense) {
+	if m.Mix == nil {
+		return slices.Clone(theta), gamma, cov, robust
+	}
+	var unmix mat.Dense
+	_ = unmix.Inverse(m.Mix)
+	through := func(r mat.Matrix, s *mat.SymDense) *mat.SymDense {
+		var product mat.Dense
+		product.Product(r, s, r.T())
+		moved := mat.NewSymDense(len(theta), nil)
+		numeric.Symmetrize(moved, &product)
+		return moved
+	}
+	return apply(m.Mix, theta), through(unmix.T(), gamma), through(m.Mix, cov), through(m.Mix, robust)
+}
+
 func apply(m *mat.Dense, x []float64) []float64 {
 	y := mat.NewVecDense(len(x), nil)
 	y.MulVec(m, mat.NewVecDense(len(x), x))

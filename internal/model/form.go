@@ -68,6 +68,8 @@ type Form struct {
 
 	// Within, if set, returns the form whose numerical derivatives stay in a box.
 	Within func(box newton.Box) Form
+	// About, if set, returns the form whose β is for Y less an origin.
+	About func(origin []float64) Form
 	// Origin is set for mean reversion alone; see Reversion.
 	Origin []float64
 }

@@ -82,9 +82,21 @@ func (m Model) On(r *record.Record) (*Model, error) {
 	}
 	if m.Form.Origin != nil {
 		m.Form = Reversion(m.Form.Spec, m.Form.Psi, m.Probes.Medians())
+	} else if m.Form.About != nil && m.isHigh() {
+		m.Form, m.Rebased = m.Form.About(m.Probes.Medians()), true
 	}
 	m.Variance = record.MeasureScale(r, 0, r.Y.Rows-1).Variances()
 	return &m, nil
+}
+
+// isHigh reports whether a coordinate moves little about its level.
+func (m *Model) isHigh() bool {
+	for j := range m.Dim() {
+		if median, spread := m.spread(j); math.Abs(median) > 4*spread {
+			return true
+		}
+	}
+	return false
 }
 
 // perParam returns a copy of a setting that has a value for each parameter.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/record"
 )
 
 // Rates returns K = −∂ψ/∂y averaged over the probes. A column is zero where the
@@ -142,4 +143,42 @@ func (m *Model) Line(theta []float64) Line {
 	}
 	line.OneSlope = line.OneSlope && line.Affine
 	return line
+}
+
+// Lines is for one coordinate and a ψ that is affine in it. It returns a function
+// that gives, at a row with the variance z, the slope of ψ and the free columns of
+// ∂ψ/∂θ = base + tilt·(y − centre). Its results are valid until the next call.
+func (m *Model) Lines(theta []float64, centre float64) func(r *record.Record, row int, z float64) (slope float64, base, tilt []float64, ok bool) {
+	s, free := newState(m.Form.Spec), m.Box.Free()
+	psi, both := atState(m.Form.Psi, &s, nil), kernel.Columns(2, len(free))
+	_, width := m.spread(0)
+	return func(r *record.Record, row int, z float64) (slope float64, base, tilt []float64, ok bool) {
+		defer func() { ok = recover() == nil && ok }()
+		if s.T = r.Time(row); s.Z != nil {
+			s.Z.SetSym(0, 0, z)
+		}
+		r.X.ReadRow(s.X, row)
+		for side, column := range both {
+			s.Y[0] = centre + float64(side)*width
+			slope = psi.at(theta)[0] - slope
+			jacobian := psi.jacobianAt(theta)
+			for k, a := range free {
+				column[k] = jacobian.At(0, a)
+			}
+		}
+		kernel.Combine(both[1], 1/width, both[1], -1, both[0])
+		return slope / width, both[0], both[1], numeric.Finite(slope + floats.Sum(both[1]))
+	}
+}
+
+// Multiplies reports whether θ_j enters ψ multiplied by the rate, as μ does in
+// κ(μ − y): from theta to moved, its effect changes as the rate does.
+func (m *Model) Multiplies(j int, theta, moved []float64) bool {
+	ratio, agrees := m.Rates(moved).At(0, 0)/m.Rates(theta).At(0, 0), true
+	err := m.eachProbe(4, func(s *State, _ int) {
+		psi := atState(m.Form.Psi, s, nil)
+		before, after := psi.jacobianAt(theta).At(0, j), psi.jacobianAt(moved).At(0, j)
+		agrees = agrees && math.Abs(after-ratio*before) <= 1e-3*math.Abs((ratio-1)*before)
+	})
+	return agrees && err == nil && ratio != 1
 }

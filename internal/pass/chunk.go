@@ -28,6 +28,7 @@ type chunk struct {
 	forecast  [][]float64 // indexed by row − from
 	states    []stepState // likewise
 	outlier   Outlier     // of the warm-up
+	fed       []Mean      // the Δ²/h of each coordinate that the forecast took in
 }
 
 func (ch *chunk) lastRow() int { return ch.spans[len(ch.spans)-1].to }

@@ -19,7 +19,7 @@ type Exponential struct {
 	K    *mat.Dense // nil stands for zero
 	Step float64    // a typical h
 	// Fastest bounds the rate of one coordinate that the data can resolve. Beyond it
-	// Ω stops growing, so that the equations keep a root.
+	// Ω stops growing, so that the equations keep a root. Zero turns Gain off.
 	Fastest float64
 }
 
@@ -59,6 +59,9 @@ func omegaOf(k *mat.Dense, h float64) *mat.Dense {
 // Gain writes (Ω(kh) − Ω(Kh))·kh into dst, row by row.
 func (e *Exponential) Gain(dst []float64, k *mat.Dense) {
 	dim, _ := k.Dims()
+	if clear(dst); e.Fastest == 0 {
+		return
+	}
 	held := k
 	if dim == 1 && k.At(0, 0) > e.Fastest {
 		held = mat.NewDense(1, 1, []float64{e.Fastest})

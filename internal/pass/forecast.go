@@ -78,6 +78,8 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 		return w.steady(ch)
 	}
 	f := from.forecaster
+	ch.fed = append(ch.fed[:0], make([]Mean, len(w.squares))...)
+	f.addTotals(ch.fed, -1)
 	for row, states := range w.pieces(ch) {
 		cold := f.cold > 0
 		if err := f.classify(states, w.squares, ch.stillness); err != nil {
@@ -88,6 +90,7 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 		}
 		f.scan(w.columns, states)
 	}
+	f.addTotals(ch.fed, 1)
 	return f.check()
 }
 

@@ -51,6 +51,14 @@ func (f *forecaster) clone() *forecaster {
 	return &twin
 }
 
+// addTotals adds a multiple of all that each coordinate has fed the forecast.
+func (f *forecaster) addTotals(dst []Mean, sign float64) {
+	for j := range dst {
+		sum, count := f.entries[kernel.Pair(j, j)].Total()
+		dst[j].add(Mean{sign * sum, sign * count})
+	}
+}
+
 func (f *forecaster) check() error {
 	for e := range f.entries {
 		if !numeric.Finite(f.entries[e].Forecast()) {

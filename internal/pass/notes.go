@@ -17,6 +17,21 @@ type Notes struct {
 	Cubes           float64   // Σ h³ over the used steps of the trapezoid, with Times
 	LongestStep     TimedStep // of those
 	Bounce          []Bounce  // for each coordinate
+	Squares         []Mean    // of Δ²/h, for each coordinate, where there is a forecast
+}
+
+// Mean is a sum of so many values.
+type Mean struct{ Sum, Count float64 }
+
+func (m *Mean) add(o Mean) { m.Sum, m.Count = m.Sum+o.Sum, m.Count+o.Count }
+
+func newNotes(dim int) Notes { return Notes{Bounce: make([]Bounce, dim), Squares: make([]Mean, dim)} }
+
+// reset empties the notes.
+func (t *Notes) reset() {
+	clear(t.Bounce)
+	clear(t.Squares)
+	*t = Notes{Bounce: t.Bounce, Squares: t.Squares}
 }
 
 // Stretch is a number of consecutive increments.
@@ -99,6 +114,9 @@ func (t *Notes) add(o *Notes, offset int) {
 	}
 	if o.Outlier.Surprise > t.Outlier.Surprise {
 		t.Outlier = Outlier{o.Outlier.Row + offset, o.Outlier.Surprise}
+	}
+	for j, m := range o.Squares {
+		t.Squares[j].add(m)
 	}
 	for j, b := range o.Bounce {
 		floats.Add(t.Bounce[j].sums[:], b.sums[:])

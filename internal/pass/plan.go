@@ -38,6 +38,9 @@ type Rules struct {
 	// Exponential, if set, replaces the trapezoid's halves.
 	Exponential *Exponential
 	OwnCentres  bool // the record is summed by Within
+	// Careful asks of a fit what short and noisy records need: errors that allow for
+	// the parameters fitted, and undamped steps to a root that a search cannot reach.
+	Careful bool
 
 	// Unit is what users call the terms, and Shortfall tells them why there may be
 	// too few.
@@ -62,6 +65,7 @@ type weigher interface {
 type Plan struct {
 	Model *model.Model
 	Rules Rules
+	Near  []float64 // if set, an estimate from a sample of the rows
 }
 
 // width returns the number of steps in a term.
@@ -86,5 +90,5 @@ func (r *Rules) Terms(rec *record.Record) (terms int) {
 // ChunkRows returns the size of a unit of parallel work. It depends on nothing
 // but the plan, so that neither threads nor the cutting of a stream matter.
 func (p *Plan) ChunkRows() int {
-	return max(p.Rules.Weights.chunkRows(p.Model.Dim()), 4*(p.Rules.Block+p.Rules.Reach())) + 1
+	return max(p.Rules.Weights.chunkRows(p.Model.Dim()), 4*(p.Rules.Block+p.Rules.Lag)) + 1
 }

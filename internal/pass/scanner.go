@@ -105,7 +105,6 @@ func (s *job) Work(worker, index int) error {
 	part, ch := slot.part, &w.chunk
 	slot.restart = ch.restart
 	part.reset(ch.firstTerm, ch.terms, max(s.level, runLevel(ch.firstTerm+ch.terms)))
-	part.Notes.Outlier = ch.outlier
 	term := ch.firstTerm
 	err := w.eachBatch(s.ctx, s.rec, &part.Notes, func(b *Batch) error {
 		if s.want.Checks && s.plan.Rules.Solves == Trapezoid && s.rec.Times != nil {

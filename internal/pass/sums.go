@@ -30,7 +30,7 @@ func NewSums(p *Plan, keep RunKind) *Sums {
 	s := &Sums{Size: size, totals: make([]float64, 2*n+moves+1), Runs: Runs{Kind: keep, size: size, moves: moves == size}}
 	s.Euler, s.Trapezoid = s.totals[:n], s.totals[n:2*n]
 	s.Moves = s.totals[2*n : 2*n+moves]
-	s.Notes.Bounce = make([]Bounce, dim)
+	s.Notes = newNotes(dim)
 	return s
 }
 
@@ -42,8 +42,7 @@ func (s *Sums) reset(firstTerm, terms, level int) {
 	clear(s.totals)
 	clear(s.lost)
 	s.Runs.reset(firstTerm, terms, level)
-	clear(s.Notes.Bounce)
-	s.Notes = Notes{Bounce: s.Notes.Bounce}
+	s.Notes.reset()
 }
 
 // Add takes in sums that follow so many terms and rows. Totals are compensated,
@@ -79,9 +78,9 @@ func (s *Sums) Set(o *Sums) {
 	s.lost = append(s.lost[:0], o.lost...)
 	s.Runs.reset(0, 0, o.Runs.level)
 	s.Runs.add(&o.Runs, 0)
-	bounce := append(s.Notes.Bounce[:0], o.Notes.Bounce...)
+	bounce, squares := append(s.Notes.Bounce[:0], o.Notes.Bounce...), append(s.Notes.Squares[:0], o.Notes.Squares...)
 	s.Notes = o.Notes
-	s.Notes.Bounce = bounce
+	s.Notes.Bounce, s.Notes.Squares = bounce, squares
 }
 
 // Shear changes the basis: column a of J and J̄ gains factor times column b.

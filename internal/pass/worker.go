@@ -38,6 +38,7 @@ func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, 
 		return w.failure
 	}
 	l := w.loader
+	notes.add(&Notes{Outlier: w.chunk.outlier, Squares: w.chunk.fed}, 0)
 	for _, s := range w.chunk.spans {
 		row := s.from
 		for left := s.terms; left > 0; left -= l.batch.Terms {
@@ -67,7 +68,7 @@ func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, 
 // evaluated at beta. Like a pass, it leaves out early moves that turn out to be
 // rounding noise.
 func Each(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit func(b *Batch)) (Notes, error) {
-	w, notes, first := newWorker(p, p.Rules.Terms(r)), Notes{}, 0
+	w, notes, first := newWorker(p, p.Rules.Terms(r)), newNotes(r.Y.Cols), 0
 	for scout := NewCursor(r.Y.Cols); scout.claim(&w.chunk, p, r, true); {
 		if w.chunk.restart {
 			first = w.chunk.from
@@ -75,7 +76,7 @@ func Each(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit 
 	}
 	for from := NewCursor(r.Y.Cols); from.claim(&w.chunk, p, r, true); {
 		if w.chunk.restart {
-			notes = Notes{Skipped: notes.Used + notes.Skipped}
+			notes.Used, notes.Skipped = 0, notes.Used+notes.Skipped
 		}
 		w.weigher.prepare(r, &w.chunk)
 		w.failure = w.weigher.link(r, &w.chunk, from)

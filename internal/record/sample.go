@@ -9,12 +9,16 @@ type Sampler interface {
 	Dense() *Record
 	// Thinned returns every so many rows of the whole, a power of two.
 	Thinned() (sample *Record, every int)
+	// Segmented reports whether the record has several segments.
+	Segmented() bool
 }
 
 // SampleRows returns the most rows in a sample.
 func SampleRows(dim int) int { return max((1<<15)/dim, 128*dim) }
 
 const denseStretches = 32
+
+func (r *Record) Segmented() bool { return r.CountSteps() < r.Y.Rows-1 }
 
 // Dense returns stretches that are spread evenly over the record.
 func (r *Record) Dense() *Record {
@@ -41,12 +45,12 @@ func (r *Record) Thinned() (*Record, int) {
 	if every == 1 {
 		return r, 1
 	}
-	return r.thin(every), every
+	return r.thin(newSample(r, (r.Y.Rows-1)/every+1), every), every
 }
 
-func (r *Record) thin(every int) *Record {
-	sample := newSample(r, (r.Y.Rows-1)/every+1)
-	sample.Step *= float64(every)
+// thin fills an empty sample, which may share the memory of r's rows.
+func (r *Record) thin(sample *Record, every int) *Record {
+	sample.Step = r.Step * float64(every)
 	for row := 0; row < r.Y.Rows; row += every {
 		start, _ := r.Segment(row)
 		sample.take(r, row, start > row-every)
@@ -84,6 +88,8 @@ type Keeper struct {
 func (k *Keeper) Dense() *Record          { return k.dense }
 func (k *Keeper) Thinned() (*Record, int) { return k.thinned, k.every }
 
+func (k *Keeper) Segmented() bool { return k.thinned.Segmented() }
+
 // Observe takes in the next rows.
 func (k *Keeper) Observe(r *Record) {
 	k.observeDense(r, false)
@@ -94,10 +100,17 @@ func (k *Keeper) Observe(r *Record) {
 func (k *Keeper) Join(later *Keeper) {
 	k.observeDense(later.dense, true)
 	for k.every < later.every {
-		k.thinned, k.every = k.thinned.thin(2), 2*k.every
+		k.halve()
 	}
 	k.broken = true
 	k.observeThinned(later.thinned, later.every, later.rows)
+}
+
+func (k *Keeper) halve() {
+	r, old := k.thinned, *k.thinned
+	r.Y.data, r.X.data, r.clock, r.Breaks, r.Y.Rows, r.X.Rows = r.Y.data[:0], r.X.data[:0], r.clock[:0], nil, 0, 0
+	old.thin(r, 2)
+	k.every *= 2
 }
 
 func (k *Keeper) observeDense(r *Record, startsSegment bool) {
@@ -112,7 +125,7 @@ func (k *Keeper) observeDense(r *Record, startsSegment bool) {
 // observeThinned takes in r, which holds every so many of the next rows.
 func (k *Keeper) observeThinned(r *Record, every, rows int) {
 	for (k.rows+rows-1)/k.every >= SampleRows(r.Y.Cols) {
-		k.thinned, k.every = k.thinned.thin(2), 2*k.every
+		k.halve()
 	}
 	last := -1
 	for row := (k.every - k.rows%k.every) % k.every / every; row < r.Y.Rows; row += k.every / every {

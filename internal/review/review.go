@@ -35,6 +35,9 @@ const (
 	kindNoise            = "noise"
 	kindInterpolated     = "interpolated"
 	kindErrorsDiffer     = "errorsDiffer"
+	kindSmoothed         = "smoothed"
+	kindOwnCentres       = "ownCentres"
+	kindTimeScales       = "timeScales"
 	kindOutlier          = "outlier"
 )
 

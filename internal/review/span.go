@@ -15,7 +15,7 @@ import (
 // thousand; at 32 the bias of κ̂, 4/T, is half its standard error.
 const (
 	noReversionLimit = 8
-	shortSpanLimit   = 32
+	ShortSpanLimit   = 32
 )
 
 // Rates describes the matrix −∂ψ/∂y, averaged over a sample of the rows.
@@ -78,15 +78,16 @@ func (r *Review) trends(kept []int) (count int) {
 	return count
 }
 
-// Span sets the slowest rate against the span. remedy ends the message.
-func (r *Review) Span(remedy string) {
+// Span sets the slowest rate against the span, which is short up to κT = short.
+// remedy ends the message.
+func (r *Review) Span(short float64, remedy string) {
 	rates, span := r.Rates(), r.Notes.Span
 	switch halfLives := rates.Slowest * span / math.Ln2; {
 	case !rates.Estimated:
 	case rates.Slowest*span < noReversionLimit:
 		r.warn(kindNoReversion, "", halfLives,
 			"there is no sign of mean reversion: a random walk or an explosive series often gives the fitted rate, %.3g over a span of %.4g, and the intervals and p values do not hold for those; %s", rates.Slowest, span, remedy)
-	case rates.Slowest*span < shortSpanLimit:
+	case rates.Slowest*span < short:
 		r.warn(kindShortSpan, "", halfLives,
 			"the span, %.4g, is short for the fitted rate, %.3g: even a random walk can give that, and if Y does revert, the rate is overstated by about %.2g; finer sampling does not help; %s", span, rates.Slowest, 4/span, remedy)
 	}

@@ -17,11 +17,15 @@ func (a *Stream) Merge(ctx context.Context, later *Stream) error {
 	}
 	s := a.draft()
 	if s.probes.Rows > 0 {
-		if err := a.sum(ctx, s, true); err != nil {
+		if err := a.sum(ctx, s, endOfSegment); err != nil {
 			return err
 		}
 	}
+	if o := later.state.plan; s.plan != nil && o != nil && (s.plan.Model.Rebased || o.Model.Rebased) {
+		return fault.New(fault.ErrArgument, "the accumulators have each centred the driver's terms on their own rows; centre Y and X, or use one accumulator")
+	}
 	s.join(later.state)
+	a.samples.Join(&later.samples)
 	a.commit(s)
 	return nil
 }

@@ -29,6 +29,7 @@ type Stream struct {
 	blank  *pass.Plan // before any rows are seen
 	// A change that can fail is made to spare, which is then swapped in.
 	state, spare *state
+	samples      record.Keeper
 	screen       *pass.Screen
 	scanner      *pass.Scanner
 	scanned      *pass.Plan // the scanner's
@@ -66,7 +67,7 @@ func New(m *model.Model, by method.Method) (*Stream, error) {
 func newState(p *pass.Plan) *state {
 	dim := p.Model.Dim()
 	return &state{
-		total: pass.NewSums(p, fit.Reduction(p).Runs), cursor: pass.NewCursor(dim), window: record.NewWindow(dim, p.Model.Form.Spec.DimX),
+		total: pass.NewSums(p, fit.Reduction(p.Model).Runs), cursor: pass.NewCursor(dim), window: record.NewWindow(dim, p.Model.Form.Spec.DimX),
 		scores: backlog{scored: pass.NewSums(p, pass.ScoreRuns)},
 	}
 }
@@ -103,7 +104,7 @@ func (a *Stream) Add(ctx context.Context, piece record.Data) error {
 		next := min(rec.Y.Rows, row+size-s.window.Y.Rows)
 		s.window.Extend(rec, row, next)
 		if row = next; s.window.Y.Rows == size {
-			if err := a.sum(ctx, s, false); err != nil {
+			if err := a.sum(ctx, s, wholeChunks); err != nil {
 				return err
 			}
 		}
@@ -113,6 +114,7 @@ func (a *Stream) Add(ctx context.Context, piece record.Data) error {
 		return err
 	}
 	a.commit(s)
+	a.samples.Observe(rec)
 	return s.probes.Observe(rec)
 }
 
@@ -141,19 +143,28 @@ func otherStep(step, before float64, row int) error {
 	return fault.New(fault.ErrTime, "Step is %g, and was %g before; 0 stands for Times, which allow any spacing", step, before).AtRow(row)
 }
 
-// sum moves whole chunks from the window to the total, and if the stream is
-// complete, the rest too.
-func (a *Stream) sum(ctx context.Context, s *state, complete bool) error {
+// extent says how much of the window to sum.
+type extent int
+
+const (
+	wholeChunks extent = iota
+	endOfSegment
+	endOfStream
+)
+
+// sum moves rows from the window to the total.
+func (a *Stream) sum(ctx context.Context, s *state, upTo extent) error {
+	complete := upTo != wholeChunks
 	if s.plan == nil {
 		m, err := a.blank.Model.On(&s.window)
 		if err != nil {
 			return err
 		}
-		if s.plan, err = a.method.Settle(ctx, m, &s.window); err != nil {
+		if s.plan, err = a.method.Settle(ctx, m, &s.window, upTo == endOfStream); err != nil {
 			return err
 		}
 	}
-	want := fit.Reduction(s.plan)
+	want := fit.Reduction(s.plan.Model)
 	if want.Runs == pass.NoRuns {
 		if err := s.scores.postpone(ctx, a.scannerFor(s), s, complete); err != nil {
 			return err
@@ -180,11 +191,11 @@ func (a *Stream) Result(ctx context.Context) (*method.Outcome, error) {
 		return nil, fault.New(fault.ErrTooFewRows, "no rows have been added")
 	}
 	s := a.draft()
-	if err := a.sum(ctx, s, true); err != nil {
+	if err := a.sum(ctx, s, endOfStream); err != nil {
 		return nil, err
 	}
 	m := *s.plan.Model
 	m.Probes = &s.probes
 	s.scores.scanner = a.scannerFor(s)
-	return a.method.Conclude(ctx, fit.Summed(&pass.Plan{Model: &m, Rules: s.plan.Rules}, s.probes.Rows, s.total, &s.scores))
+	return a.method.Conclude(ctx, fit.Summed(&pass.Plan{Model: &m, Rules: s.plan.Rules}, s.probes.Rows, s.total, &s.scores, &a.samples))
 }

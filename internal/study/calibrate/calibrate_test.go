@@ -76,7 +76,7 @@ func TestScore(t *testing.T) {
 	fit := func(value, lo, hi, reversion float64, lag int) trial {
 		return trial{params: []estimate{{value: value, lo: lo, hi: hi}, {}}, reversion: reversion, lag: lag}
 	}
-	s := newScore(scenario.Named("coarse"), auto, []trial{ // κ is 1
+	s := newScore(scenario.Named("coarse"), drift.Auto, []trial{ // κ is 1
 		fit(0, -1, 0.5, 0, 1), fit(2, 1.5, 3.5, 1, 2), {err: errors.New("refused")}, fit(2, 0, 2, 1, 2), fit(4, 1, math.Inf(1), math.NaN(), 9),
 	})
 	a := s.rate()
@@ -100,12 +100,12 @@ func TestVerdicts(t *testing.T) {
 	}{
 		{"fine-constant", drift.Blockwise, []string{"block-bias warnings, %"}},
 		{"fast", drift.Corrected, append(coverage, "bias of a", "error of b")},
-		{"fast", auto, append(coverage, "error")},
-		{"premium", auto, append(coverage, "error, up to Corrected's in the same run")},
-		{"noisy-fast", auto, coverage},
-		{"clean", auto, []string{"coverage of a, %", "width"}},
-		{"size-plain", auto, []string{"P < 0.05, %"}},
-		{"power-10", auto, nil},
+		{"fast", drift.Auto, append(coverage, "error")},
+		{"premium", drift.Auto, append(coverage, "error, up to Corrected's in the same run")},
+		{"noisy-fast", drift.Auto, coverage},
+		{"clean", drift.Auto, []string{"coverage of a, %", "width"}},
+		{"size-plain", drift.Auto, []string{"P < 0.05, %"}},
+		{"power-10", drift.Auto, nil},
 	} {
 		s := score{
 			scenario: scenario.Named(c.name), method: c.method, params: params,

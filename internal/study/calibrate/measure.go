@@ -27,11 +27,11 @@ const (
 	quantile = 1.959963984540054 // of the normal law, for that level
 )
 
-// lagOf returns the lag that a fit used.
-func lagOf(*drift.Result) int { return 0 }
-
 // reversionP returns the P of the hypothesis of no reversion, if the fit has one.
-func reversionP(*drift.Result) (float64, bool) { return 0, false }
+func reversionP(fit *drift.Result) (float64, bool) {
+	reversion, err := fit.Reversion(level)
+	return reversion.P, err == nil
+}
 
 // trial is all that is kept of one fit.
 type trial struct {
@@ -103,7 +103,7 @@ func try(ctx context.Context, s scenario.Scenario, m drift.Method, data drift.Da
 	if err != nil {
 		return trial{err: err}
 	}
-	t := trial{kinds: map[drift.WarningKind]bool{}, lag: lagOf(fit), wald: math.NaN(), reversion: math.NaN()}
+	t := trial{kinds: map[drift.WarningKind]bool{}, lag: fit.Lag, wald: math.NaN(), reversion: math.NaN()}
 	for j, value := range fit.Theta {
 		e := estimate{value: value, stdErr: fit.StdErr[j], oracle: math.NaN()}
 		if e.lo, e.hi = fit.ConfInt(j, level); math.IsNaN(value) || !(e.lo <= e.hi) {

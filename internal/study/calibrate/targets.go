@@ -8,8 +8,6 @@ import (
 	"github.com/ergodrift/drift/internal/study/scenario"
 )
 
-const auto = drift.Method(2)
-
 // verdict sets a measured value beside the range that is its target. A NaN in
 // either misses it.
 type verdict struct {
@@ -40,7 +38,7 @@ func judge(scores []score) (verdicts []verdict) {
 			judgeBlockwise(s, add)
 		case drift.Corrected:
 			judgeCorrected(s, add)
-		case auto:
+		case drift.Auto:
 			judgeAuto(s, correctedError, add)
 		}
 	}

@@ -1,0 +1,194 @@
+package pilot
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/ergodrift/drift/internal/examine"
+	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/fit"
+	"github.com/ergodrift/drift/internal/model"
+	"github.com/ergodrift/drift/internal/pass"
+	"github.com/ergodrift/drift/internal/record"
+)
+
+// The thresholds of the choices.
+const (
+	// fineSteps is the κh below which a lag costs so little that one is always taken:
+	// noise too faint to be seen already costs coverage.
+	fineSteps = 0.15
+	// EchoErrors is the z from which a correlation of the residuals counts.
+	EchoErrors = 3
+	// NearLags is the number of lags beyond the one taken that must be clear.
+	NearLags    = 8
+	apartErrors = 2.8
+	maxLag      = 256
+)
+
+// Pilot tries rules on a sample.
+type Pilot struct {
+	Context context.Context
+	Plan    pass.Plan // with the rules to start from
+	Sample  *record.Record
+	Whole   *record.Record // if set, it is fitted where the sample cannot be
+}
+
+// Trial is a fit to the sample.
+type Trial struct {
+	Plan      pass.Plan // with the estimate as Near
+	Residuals *examine.Residuals
+	perStep   float64 // κh, for the fastest rate
+}
+
+// Try fits the sample with a lag.
+func (p *Pilot) Try(lag int, ownCentres bool) (*Trial, error) {
+	plan := p.Plan
+	weights := plan.Rules.Weights.(pass.Forecast)
+	weights.Patience = lag
+	plan.Rules.Lag, plan.Rules.OwnCentres, plan.Rules.Weights = lag, ownCentres, weights
+	s, err := p.solve(plan, p.Sample)
+	if err != nil && p.Whole != nil && p.Whole != p.Sample {
+		s, err = p.solve(plan, p.Whole)
+	}
+	if err != nil {
+		return nil, err
+	}
+	plan.Near, p.Plan.Near = s.At.Theta, s.At.Theta
+	t := &Trial{Plan: plan, perStep: Fastest(plan.Model, plan.Near) * p.Sample.StepQuantiles(0.5)[0]}
+	t.Residuals, _, err = Examine(p.Context, plan, p.Sample, plan.Near)
+	return t, err
+}
+
+func (p *Pilot) solve(plan pass.Plan, r *record.Record) (*fit.Solution, error) {
+	plan.Rules.Exponential = OnePass(r.Y.Cols, r.Y.Rows, r.Step)
+	f, err := fit.New(&plan, r)
+	if err != nil {
+		return nil, err
+	}
+	_, s, err := Solve(p.Context, f)
+	return s, err
+}
+
+// Horizon returns the longest lag that is of use: the instrument must still tell
+// of the residual, and most steps must keep a partner.
+func Horizon(e *examine.Residuals, perStep float64) int {
+	return int(min(max(1.5/perStep, 2), maxLag, max(float64(e.Len())/16, 1), max(float64(e.SegmentLength())/3, 1)))
+}
+
+// Least returns the mean autocorrelation that does not count. Where ψ reads z, the
+// error of a block's covariance is in all of its residuals.
+func Least(m *model.Model) float64 {
+	if m.Form.Spec.IgnoresZ {
+		return 0
+	}
+	return 0.03
+}
+
+// needs returns the least lag from which on the residuals are clear, or limit.
+func (t *Trial) needs(limit int) (lag int) {
+	for lags := 0; lag < limit; {
+		lags = min(4*lags+4, limit)
+		c := t.Residuals.Correlations(lags + NearLags)
+		for ; lag < lags; lag++ {
+			if !c.Exceeds(c.Beyond(lag, NearLags, Least(t.Plan.Model)), EchoErrors) {
+				return lag
+			}
+		}
+	}
+	return lag
+}
+
+// Lag returns the trial whose lag clears the residuals, with half as much again.
+// longer is the factor by which the record is longer than the sample.
+func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
+	floor := min(examine.TickLag(p.Sample), maxLag, p.Sample.CountSteps()/16, p.Sample.CountSteps()/(len(p.Sample.Breaks)+1)/3)
+	t, err := p.Try(max(floor, 1), ownCentres)
+	if floor == 0 && (err != nil || !t.keepsLag()) {
+		none, failure := p.Try(0, ownCentres)
+		switch {
+		case failure != nil:
+			return t, cmp.Or(err, fault.Interrupted(p.Context))
+		case err != nil || none.needs(1) == 0 && !none.keepsLag():
+			return none, nil
+		}
+	}
+	for err == nil {
+		horizon := Horizon(t.Residuals, t.perStep)
+		want := t.needs(horizon)
+		if want > 1 {
+			want += (want + 1) / 2
+		}
+		if want > 0 { // a long record resolves what its sample cannot
+			want += int(min(math.Log2(longer)/2, 0.1/t.perStep))
+		}
+		lag := t.Plan.Rules.Lag
+		if want = min(want, horizon, 2*lag+2); want <= lag {
+			break
+		}
+		next, failure := p.Try(want, ownCentres)
+		if failure != nil {
+			return t, fault.Interrupted(p.Context)
+		}
+		t = next
+	}
+	return t, err
+}
+
+// keepsLag reports whether a lag is to be taken even if the residuals ask for none.
+func (t *Trial) keepsLag() bool {
+	reverts := t.perStep > 0 || t.Plan.Model.Form.Spec.IgnoresZ
+	return reverts && t.perStep < fineSteps && t.Residuals.Len() >= 50
+}
+
+// Smoothing returns the number of later residuals to average each with.
+func (t *Trial) Smoothing() int {
+	lag := t.Plan.Rules.Lag
+	if noisy, _ := t.Residuals.Marks(lag); !noisy || !t.Plan.Model.Form.Spec.IgnoresZ {
+		return 0
+	}
+	return t.Residuals.Smoothing(lag, min(max(Horizon(t.Residuals, t.perStep)-lag, 0)/2, 63))
+}
+
+// Apart reports whether the segments of a record have centres of their own.
+func Apart(ctx context.Context, plan pass.Plan, samples record.Sampler) bool {
+	thinned, every := samples.Thinned()
+	plan.Rules.Smoothing = 0
+	p := Pilot{Context: ctx, Plan: plan, Sample: thinned}
+	t, err := p.Try(1, false)
+	if every > 1 && (err != nil || !Thins(plan.Model, t.Plan.Near, thinned)) {
+		p.Sample, p.Plan = samples.Dense(), plan
+		t, err = p.Try(1, false)
+	}
+	if err != nil || t.perStep > 0.5 { // a lag leaves too little of a fast rate
+		if t, err = p.Try(0, false); err == nil && t.needs(1) > 0 {
+			t, err = p.Try(1, false)
+		}
+	}
+	if err != nil || t.Residuals.Apart(t.Plan.Rules.Lag) < apartErrors {
+		return false
+	}
+	// Smoothing or a tick looks the same until the lag clears it.
+	own, err := p.Lag(true, 1)
+	if err != nil || own.Plan.Rules.Lag <= 1 {
+		return true
+	}
+	t, err = p.Try(own.Plan.Rules.Lag, false)
+	return err != nil || t.Residuals.Apart(own.Plan.Rules.Lag) >= apartErrors
+}
+
+// Thins reports whether a model still describes a thinned sample of its record.
+func Thins(m *model.Model, theta []float64, thinned *record.Record) bool {
+	line, perStep := m.Line(theta), Fastest(m, theta)*thinned.StepQuantiles(0.5)[0]
+	return line.Autonomous && 2*thinned.CountSteps() > thinned.Y.Rows && (perStep < 0.1 || line.Affine && perStep < 0.5)
+}
+
+// NoiseTime returns the length of a step whose move is as much noise as not, or the
+// mean step if that is shorter.
+func (t *Trial) NoiseTime() (h float64) {
+	sigma, noise := t.Residuals.Sizes(t.Plan.Rules.Lag, t.Smoothing())
+	for j := range sigma {
+		h = max(h, 2*noise[j]*noise[j]/(sigma[j]*sigma[j]))
+	}
+	return min(h, t.Residuals.MeanStep())
+}
