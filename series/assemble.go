@@ -109,7 +109,7 @@ func (a *assembler) extend(t *Table, row int, stamps []packed.Stamp, tracks []*t
 		case step > maxGap && step > maxGap+1e-15*(math.Abs(s.Rest)+math.Abs(a.previous.Rest)+maxGap):
 			starts = true
 		case unit == 0:
-			a.spacing.Add(step, 1, s.Line)
+			a.spacing.AddDated(step, s.Instant, s.Line)
 		}
 		if starts || row+k == 0 {
 			a.startSegment(t, row+k, s, tracks[k], starts)

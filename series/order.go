@@ -35,7 +35,7 @@ func (b *batch) add(s packed.Stamp, values []float64, t *track) {
 		b.room = make([]float64, b.width<<b.shift)
 		b.chunks = append(b.chunks, b.room)
 	}
-	for j, v := range values {
+	for j, v := range values { //nolint:staticcheck // faster than copy for a value or two
 		b.room[j] = v
 	}
 	b.room = b.room[len(values):]
@@ -57,7 +57,7 @@ func (b *batch) appendColumns(dst []float64, rows []int, inOrder bool, from, to 
 		return append(dst, b.row(first)[:len(rows)*b.width]...)
 	}
 	for k := 0; from < to && k < len(rows); k++ {
-		for _, v := range b.row(rows[k])[from:to] {
+		for _, v := range b.row(rows[k])[from:to] { //nolint:staticcheck // as in add
 			dst = append(dst, v)
 		}
 	}

@@ -177,6 +177,5 @@ func (r *Report) describeSpan() string {
 	if r.form == chrono.PlainNumbers {
 		return fmt.Sprintf(", from %.15g to %.15g", r.AxisFirst, r.AxisLast)
 	}
-	layout := timeLayout(r.form, r.First, r.Last)
-	return ", from " + r.First.Format(layout) + " to " + r.Last.Format(layout)
+	return ", from " + formatTime(r.form, r.First, r.Last) + " to " + formatTime(r.form, r.Last, r.First)
 }

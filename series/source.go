@@ -173,8 +173,8 @@ func (s *source) notes() []string {
 	case same.Count == 0 || s.rows.Mixed() != "":
 	case len(s.options.ID) > 0 && s.options.Repeats == RefuseRepeats:
 		notes.Add("a track has the same time twice in %s, as one that branches does; a further column in Options.ID may part them", same.Describe("row", ""))
-	case times > 2 && same.Count%times == 0 && s.options.Repeats == RefuseRepeats:
-		notes.Add("there are %d rows to each time, as when series are interleaved; %s", same.Count/times+1, partAdvice)
+	case times > 2 && same.Count > 2 && (same.Count+1)%times <= 1 && s.options.Repeats == RefuseRepeats:
+		notes.Add("there are %d rows to each time, as when series are interleaved; %s", (same.Count+1)/times+1, partAdvice)
 	}
 	// Without times, only the rows that were dropped show gaps.
 	if s.layout.Axis.Form != chrono.NoTimes || s.rows.Body.Missing.Count > 0 {

@@ -51,18 +51,20 @@ func (o Origin) String() string {
 	case chrono.PlainNumbers:
 		return fmt.Sprintf("time %.15g (%s)", o.Axis, place)
 	}
-	return o.Time.Format(timeLayout(o.form, o.Time, o.Time)) + " (" + place + ")"
+	return formatTime(o.form, o.Time, o.Time) + " (" + place + ")"
 }
 
-// timeLayout returns the shortest layout that shows both times in full.
-func timeLayout(form chrono.Form, a, b time.Time) string {
-	if form == chrono.ClockTimes {
-		return "15:04:05.999999999"
+// formatTime writes t as briefly as suits both it and another time.
+func formatTime(form chrono.Form, t, other time.Time) string {
+	switch {
+	case form == chrono.ClockTimes && t.Unix() >= 0:
+		return fmt.Sprintf("%02d", t.Unix()/3600) + t.Format(":04:05.999999999")
+	case form == chrono.ClockTimes:
+		return t.Format("15:04:05.999999999")
+	case t.Equal(t.Truncate(Day)) && other.Equal(other.Truncate(Day)):
+		return t.Format(time.DateOnly)
 	}
-	if a.Equal(a.Truncate(Day)) && b.Equal(b.Truncate(Day)) {
-		return time.DateOnly
-	}
-	return "2006-01-02 15:04:05.999999999"
+	return t.Format("2006-01-02 15:04:05.999999999")
 }
 
 // Origin returns the time and the line of a row of Data as it was read, with

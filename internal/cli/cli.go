@@ -107,7 +107,7 @@ func setNumber(dst *float64) func(string) error {
 func setDuration(dst *time.Duration) func(string) error {
 	return func(text string) (err error) {
 		if strings.HasSuffix(text, "M") {
-			return errors.New("M may mean months or minutes; write month, a number of days such as 90d, or m for minutes")
+			return errors.New("the unit M may mean months or minutes; write month, a number of days such as 90d, or m for minutes")
 		}
 		text = strings.ToLower(text)
 		units := map[string]time.Duration{"year": series.Year, "month": series.Year / 12, "week": 7 * series.Day, "day": series.Day, "hour": time.Hour, "minute": time.Minute, "second": time.Second}

@@ -29,15 +29,16 @@ const (
 
 // An Axis says where and how a row gives its time.
 type Axis struct {
-	Form        Form
-	Columns     []int
-	Parts       []Part // of CalendarParts, by column
-	PerSecond   int64  // of EpochCounts
-	ClockDigits int    // of Dates whose time of day is a number such as 930
-	LacksHours  bool   // of ClockTimes that the header calls mm:ss
-	Elapsed     bool   // of ClockTimes that count hours and never pass midnight
-	Direction   int    // of ClockTimes: 1 or -1 if they can pass midnight only that way
-	Layout      string // of CustomLayout
+	Form         Form
+	Columns      []int
+	Parts        []Part // of CalendarParts, by column
+	PerSecond    int64  // of EpochCounts
+	ClockDigits  int    // of Dates whose time of day is a number such as 930
+	LacksHours   bool   // of ClockTimes that the header calls mm:ss
+	Elapsed      bool   // of ClockTimes that count hours and never pass midnight
+	Direction    int    // of ClockTimes: 1 or -1 if they can pass midnight only that way
+	SeasonalZone int64  // of times that run forwards through the hour that comes twice
+	Layout       string // of CustomLayout
 }
 
 // Parse reads the time from the cells of the axis's columns.

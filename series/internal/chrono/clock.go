@@ -11,13 +11,19 @@ import (
 func addClock(midnight Instant, s string) (Instant, bool) {
 	t, ok := ParseClock(s, 24)
 	t.Whole += midnight.Whole
-	if n := len(s) - 2; n > 0 && s[n+1]|0x20 == 't' && s[n-1] < 'A' && ok {
-		// ET, CT, MT and PT name a place, whose offset follows the season.
-		if minutes := zoneMinutes[strings.ToUpper(s[n:])]; minutes < 0 && isSummerInAmerica(t.Whole+60*int64(minutes)) {
-			t.Whole -= 3600
-		}
+	if offset := SeasonalZone(s); offset != 0 && isSummerInAmerica(t.Whole+offset) {
+		t.Whole -= 3600
 	}
 	return t, ok
+}
+
+// SeasonalZone returns the winter offset in seconds of a time that ends in ET, CT,
+// MT or PT, which name a place and not an offset. Otherwise it returns 0.
+func SeasonalZone(s string) int64 {
+	if n := len(s) - 2; n >= 0 && s[n+1]|0x20 == 't' && (n == 0 || s[n-1] < 'A') {
+		return 60 * int64(zoneMinutes[strings.ToUpper(s[n:])])
+	}
+	return 0
 }
 
 // isSummerInAmerica reports whether the United States keep daylight time at a

@@ -1,11 +1,16 @@
 package chrono
 
-import "math"
+import (
+	"math"
+	"slices"
+	"time"
+)
 
 // Spacing sums up the lengths of steps, to show what taking them all for equal hides.
 type Spacing struct {
 	bins        [1024]struct{ count, sum float64 } // four to each doubling of the length
 	count       float64
+	weekdays    [7]int // the steps of about a day or more that end on each
 	longest     float64
 	longestLine int
 }
@@ -16,6 +21,13 @@ func (s *Spacing) Add(step, n float64, line int) {
 	bin.count, bin.sum, s.count = bin.count+n, bin.sum+n*step, s.count+n
 	if step > s.longest {
 		s.longest, s.longestLine = step, line
+	}
+}
+
+// AddDated is Add for one step that ends at a date.
+func (s *Spacing) AddDated(step float64, end Instant, line int) {
+	if s.Add(step, 1, line); step > 0.75*SecondsPerDay {
+		s.weekdays[time.Unix(end.Whole, 0).UTC().Weekday()]++
 	}
 }
 
@@ -44,17 +56,23 @@ func (s *Spacing) LongGap(dated bool) (steps float64, line int) {
 }
 
 // Skipped returns the share of rows that short gaps leave out, or 0 if that is
-// under a tenth. With dates, nights and weekends are not gaps.
+// under a tenth. With dates, nights, weekends and holidays are not gaps.
 func (s *Spacing) Skipped(dated bool) float64 {
 	usual, _ := s.usual()
-	if s.count < 4 || dated && s.count < 10 {
+	if s.count < 4 || dated && s.count < 20 {
 		return 0
 	}
 	longest, least := longStep*usual, 0.1
 	if dated && usual < 0.75*SecondsPerDay {
 		longest = min(longest, 8*3600)
 	} else if dated && usual < 1.5*SecondsPerDay {
-		least = 0.42 // markets close on up to a third of all days
+		open := 0.0
+		for _, count := range s.weekdays {
+			if 3*count >= slices.Max(s.weekdays[:]) {
+				open++
+			}
+		}
+		least = 1 - 0.85*open/7 // holidays take up to a tenth of the open days
 	}
 	absent := 0.0
 	for _, bin := range s.bins {

@@ -70,11 +70,15 @@ const MidnightJump = 20 * 3600
 // times over midnight, by keeping each time near the one before.
 type Unwrapper struct {
 	previous, Shift int64
+	latest          int64 // for secondPass
 	started         bool
 }
 
 // Unwrap returns the time of the next row.
 func (u *Unwrapper) Unwrap(d Date, a *Axis) Instant {
+	if a.SeasonalZone != 0 {
+		d.Whole = u.secondPass(d.Whole, a.SeasonalZone)
+	}
 	var period, jump int64
 	switch {
 	case d.ShortYear:
@@ -91,4 +95,16 @@ func (u *Unwrapper) Unwrap(d Date, a *Axis) Instant {
 	}
 	u.previous, u.started = d.Whole, true
 	return Instant{d.Whole + u.Shift, d.Rest}
+}
+
+// secondPass moves a time in the last hour of summer time to the hour after it,
+// if the clock has gone back.
+func (u *Unwrapper) secondPass(t, offset int64) int64 {
+	if back := u.latest - t; 0 < back && back < 7200 || back == 0 && t%3600 == 0 {
+		if clock := t + offset + 3600; isSummerInAmerica(clock) && !isSummerInAmerica(clock+3600) {
+			t += 3600
+		}
+	}
+	u.latest = t
+	return t
 }

@@ -129,7 +129,9 @@ func (f *timeFinder) clock(column int) chrono.Axis {
 			forward += cmp.Compare(step, 0)
 		}
 	}
-	axis.Direction = cmp.Compare(forward, 0)
+	if axis.Direction = cmp.Compare(forward, 0); forward == 0 && len(times) > 0 && times[0] == (chrono.Instant{}) {
+		axis.Direction = 1 // a stopwatch
+	}
 	axis.Elapsed = HasWord(name, elapsedNames) || slices.ContainsFunc(cells, func(s string) bool { return numeral.Atoi(s[:numeral.CountDigits(s)]) > 24 })
 	return axis
 }

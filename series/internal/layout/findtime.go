@@ -58,8 +58,12 @@ func findTimeAxis(l *Layout) (chrono.Axis, error) {
 	if axis.Form == chrono.PlainNumbers && !o.Backwards && HasWord(l.Header.Name(axis.Columns[0]), ageNames) {
 		l.Notes.Add("%s looks like an age, but was read as a time that counts forwards; set Options.Backwards if the largest is the oldest", label)
 	}
-	if f.isGuess(&axis) && !o.Backwards && f.falls(&axis) {
-		l.Notes.Add("%s falls, and was taken for the time; if it is not, set Options.Time or NoTime", label)
+	named := l.Header.Name(axis.Columns[0]) != "" && !epochHint.MatchString(l.Header.Name(axis.Columns[0]))
+	if f.isGuess(&axis) && (!o.Backwards && f.falls(&axis) || axis.Form == chrono.EpochCounts && named && o.WantsDates) {
+		l.Notes.Add("%s was taken for the time by its numbers alone; if it is not, set Options.Time or NoTime", label)
+	}
+	if zone := chrono.SeasonalZone(l.Rows[0].Cell(axis.Columns[len(axis.Columns)-1])); zone != 0 && len(o.ID) == 0 && !f.falls(&axis) {
+		axis.SeasonalZone = zone
 	}
 	return axis, nil
 }
@@ -89,7 +93,7 @@ func (f *timeFinder) isGuess(axis *chrono.Axis) bool {
 	return (axis.Form == chrono.PlainNumbers || axis.Form == chrono.EpochCounts) && !f.chosen && !f.isTime(f.Header.Name(axis.Columns[0]))
 }
 
-var epochHint = regexp.MustCompile(`(?i)time|date|stamp|epoch|unix|utc|posix|created|updated|start|open|when|(^|[^a-z])(at|ts|t|ms|ns|us|sec)($|[^a-z])`)
+var epochHint = regexp.MustCompile(`(?i)time|date|stamp|epoch|unix|utc|posix|created|start|when|(^|[^a-z])(at|ts|t)($|[^a-z])`)
 
 // trusts reports whether the sample bears out a guess. A count may be as large
 // as seconds since 1970, and anything may fall.
@@ -102,27 +106,36 @@ func (f *timeFinder) trusts(axis *chrono.Axis, r *chrono.Reading) bool {
 		}
 	}
 	slices.Sort(steps)
-	even := len(steps) == 0 || steps[len(steps)/2] < 1.11*steps[0] // as months are
-	if epoch {
-		// Bars are whole minutes apart, and ticks seconds. Counts so large move by more.
-		even = len(steps) == 0 || steps[len(steps)/2] <= 60 || !slices.ContainsFunc(steps, func(s float64) bool { return math.Mod(s, 60) != 0 })
-		if epochHint.MatchString(name) {
+	if len(steps) == 0 {
+		return true
+	}
+	median, first, o := steps[len(steps)/2], r.Times[0], f.Options
+	falls, fits := r.Steps.NewestFirst() && !o.Backwards, false
+	// Bars are whole minutes apart, and ticks seconds. Counts so large move by more.
+	clockLike := median <= 60 || !slices.ContainsFunc(steps, func(s float64) bool { return math.Mod(s, 60) != 0 })
+	switch {
+	case !epoch && !falls, epoch && epochHint.MatchString(name) && !HasWord(name, countdownNames):
+		return true
+	case epoch && name != "":
+		fits = !falls && (clockLike || o.WantsDates && first.Whole >= 1e9)
+	case epoch:
+		if fits = clockLike || o.WantsDates || axis.PerSecond > 1; fits && !falls {
 			return true
 		}
-	}
-	falls := r.Steps.NewestFirst() && !f.Options.Backwards
-	if !falls && (!epoch || name == "" && (f.Options.WantsDates || axis.PerSecond > 1)) {
-		return true
+	default:
+		// Row numbers fall where a file has been turned round already.
+		rowNumbers := len(f.Header.rows) > 0 && name == "" && median == 1 && !chrono.IsModernYear(int(first.Rest))
+		fits = !rowNumbers && (o.WantsAxis || median < 1.11*steps[0] && first.Rest < 1e8) // months differ by as much
 	}
 	rival := slices.ContainsFunc(f.free, func(other int) bool {
 		if other == column || f.kind(other) != NumberCell {
 			return false
 		}
-		o := f.sampleTimes(&chrono.Axis{Form: chrono.PlainNumbers, Columns: []int{other}})
-		risesEvenly := o.Steps.Forward.Count >= max(2, len(f.Rows)-1) && o.Longest*float64(len(f.Rows)-1) < 1.001*o.Travel
-		return f.isTime(f.Header.Name(other)) && o.Travel > 0 || falls && risesEvenly && naming(f.Header.Name(other)) == Unnamed
+		r := f.sampleTimes(&chrono.Axis{Form: chrono.PlainNumbers, Columns: []int{other}})
+		risesEvenly := r.Steps.Forward.Count >= max(2, len(f.Rows)-1) && r.Longest*float64(len(f.Rows)-1) < 1.001*r.Travel
+		return f.isTime(f.Header.Name(other)) && r.Travel > 0 || falls && risesEvenly && naming(f.Header.Name(other)) == Unnamed
 	})
-	trusted := !rival && (even || !epoch && f.Options.WantsAxis || epoch && name == "" && (axis.PerSecond > 1 || f.Options.WantsDates))
+	trusted := fits && !rival
 	if !trusted && falls {
 		f.falling = append(f.falling, column)
 	}

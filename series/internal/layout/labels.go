@@ -60,14 +60,14 @@ func (l *Layout) findLabels() (labels []Label) {
 	for column := range min(l.Width, mostColumns) {
 		kind := l.Kinds[column]
 		whole := kind == NumberCell && f.every(column, func(s string) bool { return numeral.AllDigits(strings.TrimSuffix(s, ".0")) })
-		if slices.Contains(taken, column) || kind != textCell && kind != missingCell && !whole || kind == textCell && f.every(column, isZone) {
+		if slices.Contains(taken, column) || kind != textCell && kind != missingCell && !whole && (kind != NumberCell || steps.Same.Count == 0) || kind == textCell && f.every(column, isZone) {
 			continue
 		}
 		label, cells := Label{column, naming(l.Header.Name(column))}, f.cells(column)
 		slices.Sort(cells)
 		// Without a telling name, a label changes only where the time repeats or goes back.
 		values, clashes := len(slices.Compact(cells)), steps.Same.Count+steps.Against().Count
-		fits := l.Axis.Form != chrono.NoTimes && (values == 1 || values > 1 && values <= clashes+1)
+		fits := l.Axis.Form != chrono.NoTimes && (values == 1 && (whole || kind == textCell) || values > 1 && values <= clashes+1 && (kind != NumberCell || whole || 4*values <= len(l.Rows)))
 		if fits || label.Naming == TrackName || label.Naming == GroupName && values > 0 {
 			labels = append(labels, label)
 		}
@@ -99,6 +99,18 @@ func (l *Layout) findOtherTimes() (columns []int) {
 				}
 				break
 			}
+		}
+	}
+	// Elsewhere only the name tells that it belongs to one of several values.
+	for column := 0; len(l.Values) > 1 && column < min(l.Width, mostColumns); column++ {
+		if f.kind(column) != dateCell || f.kind(first) != dateCell || slices.Contains(l.Axis.Columns, column) || slices.Contains(columns, column) {
+			continue
+		}
+		names := func(value int) bool {
+			return slices.Contains(words(l.Header.Name(column)), foldName(l.Header.Name(value)))
+		}
+		if stem(first) != "" && stem(column) == stem(first) && column <= slices.Max(l.Values)+1 || slices.ContainsFunc(l.Values, names) {
+			columns = append(columns, column)
 		}
 	}
 	return columns

@@ -28,7 +28,7 @@ var (
 	// The last word of a column's name, after any of idSuffixes, may say that it tells series apart.
 	trackNames = numeral.Words("track trackid particle trajectory traj individual animal ticker symbol")
 	groupNames = numeral.Words("id identifier subject station site run replicate trial tag cell bead series area zone " +
-		"region country market node currency contract instrument sensor variable")
+		"region country market node currency contract instrument sensor variable name object molecule bird fish patient participant stock asset permno isin")
 	idSuffixes = numeral.Words("id identifier no nr n number index name code local")
 )
 

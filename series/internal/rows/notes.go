@@ -99,7 +99,11 @@ func (p *Parser) Notes(breaks int) diag.Notes {
 		notes.Add("%s", mixed)
 	}
 	// Some programs leave an empty line after every row.
-	blocks := b.blocks.Count > breaks && 2*b.blocks.Count < p.rows-1 && len(l.ID) == 0 && !l.Options.Wide
+	gaps := b.blocks.Count
+	if b.lastBlock > p.LastLine {
+		gaps-- // no row below it was kept
+	}
+	blocks := gaps > breaks && 2*gaps < p.rows-1 && len(l.ID) == 0 && !l.Options.Wide
 	isSum := p.rows > 4 && p.last != 0 && math.Abs(p.last-p.sum) < 1e-3*math.Abs(p.sum)
 	if l.Axis.Form == chrono.NoTimes && b.done && (isSum || blocks && b.lastBlock == p.LastLine) {
 		notes.Add("the last row, on line %d, %s, and may be a total; if so remove it, or start it with #",
@@ -108,7 +112,7 @@ func (p *Parser) Notes(breaks int) diag.Notes {
 	}
 	if blocks {
 		notes.Add("empty lines part the rows into %d blocks (the second starts on line %d), which were joined; if each is a run of its own, "+
-			"Options.Disorder, MaxGap, AxisMaxGap or ID can start a segment there", b.blocks.Count+1, b.blocks.FirstLine)
+			"Options.Disorder, MaxGap, AxisMaxGap or ID can start a segment there", gaps+1, b.blocks.FirstLine)
 	}
 	return notes
 }
