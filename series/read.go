@@ -41,8 +41,8 @@ const (
 // A Reader reads a table piece by piece, in memory that does not grow with the
 // file. Joined together, its pieces are the Data that [Read] gives.
 //
-// It cannot turn round a file that has the newest row first, nor sort one,
-// so with Options.ID each track must be in one piece and in order. It looks only
+// It cannot turn round a file that has the newest row first, nor sort one, so
+// with Options.ID each track must be in one piece and in order. It looks only
 // half a million cells ahead to settle an ambiguous date or number.
 type Reader struct {
 	source *source

@@ -69,7 +69,7 @@ func formatTime(form chrono.Form, t, other time.Time) string {
 
 // Origin returns the time and the line of a row of Data as it was read, with
 // any of Step, Unit and AxisUnit. Rows count from 0, as they do in package
-// drift. There being no such row, it returns the zero Origin.
+// drift. For any other row it returns the zero Origin.
 func (t *Table) Origin(row int) Origin {
 	if t.stamps == nil || row < 0 || row >= t.stamps.Len() {
 		return Origin{}

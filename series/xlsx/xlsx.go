@@ -75,6 +75,8 @@ func (b *book) find(o series.Options) (found *series.Table, _ error) {
 			found = t
 		case errors.Is(err, series.ErrColumn), errors.Is(err, series.ErrNoData), errors.Is(err, series.ErrOptions):
 			misses = append(misses, err)
+		case len(b.sheets) > 1:
+			return nil, fmt.Errorf("%w; if the table is on another sheet, name it", err)
 		default:
 			return nil, err
 		}
