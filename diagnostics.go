@@ -65,6 +65,7 @@ func Diagnose(ctx context.Context, d Driver, data Data, res *Result) (*Diagnosti
 		if p.fit, err = pilot.Stepwise(*p.plan, p.record, res.Theta); err != nil {
 			return nil, p.explain(err)
 		}
+		*p.plan = p.fit.Plan()
 	}
 	t, err := p.fit.Trace(ctx, res.Theta, true)
 	if err != nil {

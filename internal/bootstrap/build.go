@@ -70,7 +70,8 @@ func NewWorld(m *model.Model, theta []float64, p Path) *World {
 			floats.AddScaled(s.Base, 1/float64(count), base)
 			floats.AddScaled(s.Tilt, 1/float64(count), tilt)
 		}
-		s.Drift = (moved - s.Residual - s.Slope*area) / s.Duration
+		s.Mean = area / s.Duration
+		s.Drift = (moved-s.Residual)/s.Duration - s.Slope*s.Mean
 		if w.Steps = append(w.Steps, s); len(w.Steps) > MaxSteps {
 			return nil
 		}

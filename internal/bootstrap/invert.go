@@ -183,7 +183,9 @@ func (in *inverter) score(t float64, c []float64, d float64, onRate bool) float6
 // curve returns that of free parameter k. doubt is the score of κ = 0.
 func (in *inverter) curve(k int, rate *Rate, doubt float64) *Curve {
 	j, c := in.free[k], make([]float64, len(in.free))
-	c[k] = 1
+	if c[k] = 1; in.simulator != nil {
+		in.simulator.reach = 0
+	}
 	estimate := in.Theta[j]
 	if mix := in.Model.Mix; mix != nil {
 		for a, i := range in.free {

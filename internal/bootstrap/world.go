@@ -18,6 +18,7 @@ import (
 type Step struct {
 	First    bool    // it starts a path, rather than going on from the step before
 	Y        float64 // at its start, less the mean of the record
+	Mean     float64 // likewise, over the step
 	Duration float64
 	Weight   float64 // Σ h/F
 	Residual float64 // Σ r
@@ -114,16 +115,18 @@ func (w *World) shrink(d dynamics) {
 
 // simulator holds a tile of paths, a column for each quantity.
 type simulator struct {
-	world                *World
-	y                    [][]float64 // at each step
-	regressors           [][]float64
-	information, inverse [][]float64
-	scores, errors, row  [][]float64
-	ones, a, b, variance []float64
-	floor                []float64
-	live                 []bool
-	inverter             *kernel.Inverter
-	statistics           []float64
+	world                 *World
+	y                     [][]float64 // at each step
+	regressors            [][]float64
+	information, inverse  [][]float64
+	scores, errors, row   [][]float64
+	ones, a, b, variance  []float64
+	residuals, stepScores []float64 // of each step
+	floor                 []float64
+	live                  []bool
+	inverter              *kernel.Inverter
+	statistics            []float64
+	reach                 float64 // the κT of the last run for the parameter at hand
 }
 
 func newSimulator(w *World) *simulator {
@@ -134,6 +137,7 @@ func newSimulator(w *World) *simulator {
 	return &simulator{
 		world: w, y: columns(len(w.Steps) + 1), regressors: columns(p), information: columns(kernel.Pairs(p)), inverse: columns(kernel.Pairs(p)),
 		scores: columns(p), errors: columns(p), row: columns(p), ones: work[0], a: work[1], b: work[2], variance: work[3],
+		residuals: make([]float64, len(w.Steps)), stepScores: make([]float64, len(w.Steps)),
 		floor: make([]float64, p), live: make([]bool, tile), inverter: kernel.NewInverter(p, tile),
 	}
 }
@@ -141,8 +145,18 @@ func newSimulator(w *World) *simulator {
 // run returns the t statistics of cᵀθ̂ on paths with the given dynamics, in
 // increasing order.
 func (s *simulator) run(d dynamics, c []float64) []float64 {
-	s.statistics = s.statistics[:0]
 	span := s.world.span()
+	reach := -span * s.world.mean(func(m int) float64 { return d.slope[m] })
+	// On a fair span the law changes slowly, and hardly with the hypothesis.
+	if min(reach, s.reach) > 25 && math.Abs(math.Log(reach/s.reach)) < 0.4 {
+		return s.statistics
+	}
+	s.statistics, s.reach = s.statistics[:0], reach
+	// The residuals are those that the record has under these dynamics.
+	for m, step := range s.world.Steps {
+		gap := step.Drift - d.drift[m] + (step.Slope-d.slope[m])*step.Mean
+		s.residuals[m], s.stepScores[m] = step.Residual+step.Duration*gap, step.Score+step.Weight*gap
+	}
 	for first := 0; first < paths; first += tile {
 		for _, column := range slices.Concat(s.information, s.scores, s.errors, s.row) {
 			clear(column)
@@ -154,7 +168,7 @@ func (s *simulator) run(d dynamics, c []float64) []float64 {
 			}
 			s.regress(m)
 			for a, x := range s.regressors {
-				kernel.MulAdd(s.scores[a], step.Score, x, sign)
+				kernel.MulAdd(s.scores[a], s.stepScores[m], x, sign)
 				for b := range a + 1 {
 					kernel.MulAdd(s.information[kernel.Pair(a, b)], step.Weight, x, s.regressors[b])
 				}
@@ -166,7 +180,7 @@ func (s *simulator) run(d dynamics, c []float64) []float64 {
 			}
 			kernel.Combine(s.y[m+1], 1, zeros, math.Exp(x), y)
 			kernel.Combine(s.y[m+1], 1, s.y[m+1], gain*step.Duration*d.drift[m], s.ones)
-			kernel.Combine(s.y[m+1], 1, s.y[m+1], gain*step.Residual+step.Jump, sign)
+			kernel.Combine(s.y[m+1], 1, s.y[m+1], gain*s.residuals[m]+step.Jump, sign)
 		}
 		s.studentize(c, first)
 	}
@@ -203,8 +217,8 @@ func (s *simulator) studentize(c []float64, first int) {
 	clear(s.variance)
 	for m, step := range s.world.Steps {
 		s.regress(m)
-		kernel.Scale(s.a, step.Score, signs()[m][first:]) // the weighted residual
-		clear(s.b)                                        // its effect on cᵀθ̂
+		kernel.Scale(s.a, s.stepScores[m], signs()[m][first:]) // the weighted residual
+		clear(s.b)                                             // its effect on cᵀθ̂
 		for a, x := range s.regressors {
 			kernel.MulAdd(s.a, -step.Weight, x, s.errors[a])
 			kernel.MulAdd(s.b, 1, x, s.row[a])

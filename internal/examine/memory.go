@@ -3,6 +3,8 @@ package examine
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/record"
 )
@@ -102,4 +104,23 @@ func TickLag(r *record.Record) (lag int) {
 		}
 	}
 	return lag
+}
+
+// Direct returns the strongest echo at lag one, for a fit with no lag of a drift that
+// is a line in y. Such a fit absorbs the share of that echo that Y itself holds,
+// 1 − e^{−2κh}, and its error with it.
+func (c Correlations) Direct() (strongest Echo) {
+	for j, s := range c.spectra {
+		u, y := c.e.scaled[j], c.e.levels[j]
+		if len(u) < 3 || len(s.gamma) < 2 {
+			continue
+		}
+		held := stat.Correlation(u[:len(u)-1], y[1:], nil)
+		sum := s.gamma[1]/s.gamma[0] + s.loss[1]
+		z := sum * math.Sqrt(s.pairs[1]/c.e.clustering(j, 0, s)/max(1-held*held, 0.05))
+		if math.Abs(z) > math.Abs(strongest.Z) {
+			strongest = Echo{j, 1, 1, sum, z}
+		}
+	}
+	return strongest
 }

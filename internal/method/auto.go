@@ -67,6 +67,9 @@ func (a Auto) Settle(ctx context.Context, m *model.Model, r *record.Record, whol
 		return nil, err
 	}
 	p := pilot.Pilot{Context: ctx, Plan: *plan, Sample: r.Dense(), Whole: r}
+	if a.Lag != 0 && m.Form.Linear { // as a stream must, so that the two agree
+		p.Sample = r.Head(min(record.SampleRows(m.Dim()), plan.ChunkRows()))
+	}
 	trial, err := a.choose(&p, false)
 	if err == nil && !a.Streamed && r.Segmented() && remediesCentres(&trial.Plan) && pilot.Apart(ctx, trial.Plan, r) {
 		if own, err := a.choose(&p, true); err == nil {
@@ -80,10 +83,8 @@ func (a Auto) Settle(ctx context.Context, m *model.Model, r *record.Record, whol
 		return nil, err
 	}
 	rules, lag := trial.Plan.Rules, trial.Plan.Rules.Lag
-	weights := rules.Weights.(pass.Forecast)
-	if rules.Smoothing = trial.Smoothing(); r.Times != nil {
-		weights.MinStep = trial.NoiseTime()
-	}
+	rules.Smoothing = trial.Smoothing()
+	weights := trial.Weights(rules.Smoothing, r.Times != nil)
 	if rules.Weights = weights; a.Memory == 0 {
 		if rules.Memory, err = pass.ChooseMemory(ctx, r, weights, lag); err != nil {
 			return nil, err

@@ -108,6 +108,9 @@ func (w *worker) watch(t *Notes, r *record.Record, firstTerm int, squares float6
 		return
 	}
 	for k, q := range negative {
+		if least := w.loader.in.MinStep; least > 0 { // noise is no outlier, however short its step
+			q *= min(1, b.durations[k]/least)
+		}
 		if -q > max(least, t.Outlier.Surprise) {
 			t.Outlier = Outlier{Row: r.FirstRow + b.Row + k*w.loader.rules.Stride, Surprise: -q}
 		}

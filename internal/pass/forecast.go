@@ -22,6 +22,9 @@ type Forecast struct {
 	Patience int
 	// MinStep is the least h in ΔΔᵀ/h. Measurement noise does not shrink with h.
 	MinStep float64
+	// Noise, for one coordinate, is taken off F, down to a third of it. Measurement
+	// noise hides how calm the calm times are.
+	Noise float64
 	// Steady takes the record's own mean as F. It is for a record of one chunk.
 	Steady bool
 }
@@ -89,6 +92,10 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 			ch.outlier.inWarmUp(r.FirstRow+row, states, w.squares, ch.typical)
 		}
 		f.scan(w.columns, states)
+		for k := 0; w.settings.Noise > 0 && k < len(states); k++ {
+			v := w.columns[0][k]
+			w.columns[0][k] = max(v-w.settings.Noise, v/3)
+		}
 	}
 	f.addTotals(ch.fed, 1)
 	return f.check()

@@ -109,7 +109,7 @@ func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
 		switch {
 		case failure != nil:
 			return t, cmp.Or(err, fault.Interrupted(p.Context))
-		case err != nil || none.needs(1) == 0 && !none.keepsLag():
+		case err != nil || !none.asksForLag() && !none.keepsLag():
 			return none, nil
 		}
 	}
@@ -138,7 +138,19 @@ func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
 // keepsLag reports whether a lag is to be taken even if the residuals ask for none.
 func (t *Trial) keepsLag() bool {
 	reverts := t.perStep > 0 || t.Plan.Model.Form.Spec.IgnoresZ
-	return reverts && t.perStep < fineSteps && t.Residuals.Len() >= 50
+	// On a short record the rate may well be slower than it seems.
+	n := float64(t.Residuals.Len())
+	return reverts && t.perStep-4/n-2*math.Sqrt(2*t.perStep/n) < fineSteps && n >= 50
+}
+
+// asksForLag is for a trial with none. The dearer a lag, the more evidence it takes.
+func (t *Trial) asksForLag() bool {
+	m, c := t.Plan.Model, t.Residuals.Correlations(NearLags)
+	z := EchoErrors + min(t.perStep, 2)/2
+	if c.Exceeds(c.Beyond(0, NearLags, Least(m)), z) {
+		return true
+	}
+	return m.Form.Spec.IgnoresZ && len(m.Estimated(t.Plan.Near)) == m.Dim() && m.Line(t.Plan.Near).Affine && c.Exceeds(c.Direct(), z)
 }
 
 // Smoothing returns the number of later residuals to average each with.
@@ -161,7 +173,7 @@ func Apart(ctx context.Context, plan pass.Plan, samples record.Sampler) bool {
 		t, err = p.Try(1, false)
 	}
 	if err != nil || t.perStep > 0.5 { // a lag leaves too little of a fast rate
-		if t, err = p.Try(0, false); err == nil && t.needs(1) > 0 {
+		if t, err = p.Try(0, false); err == nil && t.asksForLag() {
 			t, err = p.Try(1, false)
 		}
 	}
@@ -183,12 +195,16 @@ func Thins(m *model.Model, theta []float64, thinned *record.Record) bool {
 	return line.Autonomous && 2*thinned.CountSteps() > thinned.Y.Rows && (perStep < 0.1 || line.Affine && perStep < 0.5)
 }
 
-// NoiseTime returns the length of a step whose move is as much noise as not, or the
-// mean step if that is shorter.
-func (t *Trial) NoiseTime() (h float64) {
-	sigma, noise := t.Residuals.Sizes(t.Plan.Rules.Lag, t.Smoothing())
-	for j := range sigma {
-		h = max(h, 2*noise[j]*noise[j]/(sigma[j]*sigma[j]))
+// Weights returns the forecast that suits the noise, for residuals that are averaged
+// with so many more.
+func (t *Trial) Weights(smoothing int, uneven bool) pass.Forecast {
+	weights, h := t.Plan.Rules.Weights.(pass.Forecast), t.Residuals.MeanStep()
+	sigma, noise := t.Residuals.Sizes(t.Plan.Rules.Lag, smoothing)
+	for j := 0; uneven && j < len(sigma); j++ { // the step whose move is half noise
+		weights.MinStep = max(weights.MinStep, min(2*noise[j]*noise[j]/(sigma[j]*sigma[j]), h))
 	}
-	return min(h, t.Residuals.MeanStep())
+	if len(sigma) == 1 && !uneven && smoothing > 0 {
+		weights.Noise = 1.4 * noise[0] * noise[0] / h // most of 2ω², as the rest steadies F
+	}
+	return weights
 }

@@ -112,7 +112,9 @@ func Exponential(m *model.Model, r *record.Record, theta []float64) *pass.Expone
 // Stepwise returns the fit whose Trace has the residuals of a plan on a record.
 func Stepwise(p pass.Plan, r *record.Record, theta []float64) (*fit.Fit, error) {
 	p.Rules.Lag, p.Rules.Smoothing, p.Rules.Exponential, p.Rules.OwnCentres = 0, 0, nil, false
-	if p.Model.Form.Spec.IgnoresZ && (r.Times != nil || Fastest(p.Model, theta)*r.Step > 0.02) {
+	weights := p.Rules.Weights.(pass.Forecast)
+	weights.Noise = 0
+	if p.Rules.Weights = weights; p.Model.Form.Spec.IgnoresZ && (r.Times != nil || Fastest(p.Model, theta)*r.Step > 0.02) {
 		p.Rules.Exponential = Exponential(p.Model, r, theta)
 	}
 	return fit.New(&p, r)

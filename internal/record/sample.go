@@ -37,6 +37,17 @@ func (r *Record) Dense() *Record {
 	return sample
 }
 
+// Head returns the first rows, up to so many.
+func (r *Record) Head(rows int) *Record {
+	if r.Y.Rows <= rows {
+		return r
+	}
+	head := *r
+	breaks, _ := slices.BinarySearch(r.Breaks, rows)
+	head.Y.Rows, head.X.Rows, head.Breaks = rows, min(r.X.Rows, rows), r.Breaks[:breaks]
+	return &head
+}
+
 func (r *Record) Thinned() (*Record, int) {
 	every := 1
 	for (r.Y.Rows-1)/every >= SampleRows(r.Y.Cols) {
