@@ -52,8 +52,10 @@ func (r *Result) writeFindings(b *strings.Builder) {
 	var lines []string
 	if rev, err := r.Reversion(0.95); err == nil {
 		verdict := "no reversion is shown"
-		if rev.P < 0.05 {
+		if rev.Rate.Lower > 0 {
 			verdict = "Y reverts"
+		} else if rev.P < 0.05 {
+			verdict = "there is some sign of reversion"
 		}
 		lines = append(lines, fmt.Sprintf("half-life: %.4g, from %.4g to %.4g; %s (P = %.4f)", rev.HalfLife.Estimate, rev.HalfLife.Lower, rev.HalfLife.Upper, verdict, rev.P))
 	}

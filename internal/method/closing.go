@@ -104,14 +104,9 @@ func (c *closing) timeScales(e *examine.Residuals, bounces bool) {
 		c.review.TimeScales(echo, 1)
 		return
 	}
-	if bounces && lag > 1 && !c.lagGiven && float64(lag)*perStep > 0.02 {
-		p := pilot.Pilot{Context: c.Context, Plan: f.Plan(), Sample: f.Samples.Dense()}
-		if echo := all.Beyond(1, lag, least); echo.Sum < 0 && all.Exceeds(echo, farErrors) {
-			if near, err := p.Try(1, f.Rules.OwnCentres); err == nil {
-				c.review.TwoScales(echo.Coordinate, pilot.Fastest(f.Model, near.Plan.Near), rate)
-				return
-			}
-		}
+	if echo := all.Beyond(1, lag, least); bounces && !c.lagGiven && float64(lag)*perStep > 0.02 && echo.Sum < 0 && all.Exceeds(echo, farErrors) {
+		c.review.TwoScales(echo.Coordinate)
+		return
 	}
 	thinned, every := f.Samples.Thinned()
 	if every == 1 || rate == 0 || !pilot.Thins(f.Model, theta, thinned) {

@@ -91,7 +91,9 @@ func (t *Trial) needs(limit int) (lag int) {
 		lags = min(4*lags+4, limit)
 		c := t.Residuals.Correlations(lags + NearLags)
 		for ; lag < lags; lag++ {
-			if !c.Exceeds(c.Beyond(lag, NearLags, Least(t.Plan.Model)), EchoErrors) {
+			// A faint pull back over many lags is a second time scale, and not noise.
+			near, wide := c.Beyond(lag, 2, Least(t.Plan.Model)), c.Beyond(lag, NearLags, Least(t.Plan.Model))
+			if !c.Exceeds(near, EchoErrors) && (!c.Exceeds(wide, EchoErrors) || wide.Sum < 0 && !c.Exceeds(wide, 1.5*EchoErrors)) {
 				return lag
 			}
 		}

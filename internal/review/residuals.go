@@ -54,10 +54,11 @@ func (r *Review) TimeScales(echo examine.Echo, rows int) {
 }
 
 // TwoScales warns of a second, fast reversion that the lag has passed over.
-func (r *Review) TwoScales(column int, near, far float64) {
-	r.warn(kindTimeScales, "", float64(r.Rules.Lag+1),
-		"column %d of Y has several time scales: it reverts at a rate of %.3g from one row to the next but one, and the fitted rate, %.3g, holds over horizons from about %d rows (%.3g in time)",
-		column, near, far, r.Rules.Lag+1, float64(r.Rules.Lag+1)*r.meanStep())
+func (r *Review) TwoScales(column int) {
+	rows := r.Rules.Lag + 1
+	r.warn(kindTimeScales, "", float64(rows),
+		"column %d of Y has several time scales: part of each move is undone within a few rows; the fitted rate holds over horizons from about %d rows (%.3g in time), and may be slower over far longer ones",
+		column, rows, float64(rows)*r.meanStep())
 }
 
 // NoiseInPsi warns of noise, of so many times the volatility of a step, where a lag
