@@ -1,7 +1,8 @@
-// Fit estimates mean reversion with both methods, on a simulated path or on
-// columns of a text file or a workbook:
+// Fit tells whether a series reverts, and how fast, or fits a drift that is given as
+// a formula. It takes a simulated path, or columns of a text file or a workbook:
 //
 //	go run ./examples/fit
+//	go run ./examples/fit -drift "-a*tanh(y - m)"
 //	go run ./examples/fit -column NAME -step 1/252 FILE
 //	go run ./examples/fit -column POSITION_X -id TRACK_ID -axis-unit 1 FILE
 //	go run ./examples/fit -column Price -where Area=N -unit day FILE
@@ -9,6 +10,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -18,6 +20,7 @@ import (
 	"strings"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/formula"
 	"github.com/ergodrift/drift/internal/cli"
 )
 
@@ -32,14 +35,21 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	flags := flag.NewFlagSet("fit", flag.ExitOnError)
 	options := cli.FileFlags(flags)
 	block := flags.Int("block", 0, "steps in a block of Blockwise; 0 means the default")
-	method := flags.String("method", "both", "`name` of the method: Blockwise, Corrected or both")
+	method := flags.String("method", "", "`name` of the method: Auto, Corrected, Blockwise, or both of the last two (default Auto, or both with -block)")
+	text := flags.String("drift", "", "the drift as a `formula`, such as 'a*y - b*y^3' (default mean reversion)")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
-	methods := []drift.Method{drift.Blockwise, drift.Corrected}
-	if !strings.EqualFold(*method, "both") {
-		methods = methods[:1]
-		if err := methods[0].UnmarshalText([]byte(*method)); err != nil {
+	methods := []drift.Method{drift.Auto}
+	if strings.EqualFold(*method, "both") || *method == "" && *block != 0 {
+		methods = []drift.Method{drift.Blockwise, drift.Corrected}
+	} else if err := methods[0].UnmarshalText([]byte(cmp.Or(*method, "Auto"))); err != nil {
+		return err
+	}
+	driver := cli.Reversion(options)
+	if *text != "" {
+		var err error
+		if driver, err = formula.Parse(*text); err != nil {
 			return err
 		}
 	}
@@ -49,7 +59,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	}
 	var failures []error
 	for _, m := range methods {
-		res, err := drift.Estimate(ctx, cli.Reversion(options), table.Data, &drift.Settings{Method: m, BlockSize: *block})
+		res, err := drift.Estimate(ctx, driver, table.Data, &drift.Settings{Method: m, BlockSize: *block})
 		if err != nil {
 			failures = append(failures, fmt.Errorf("%v: %w", m, cli.DateError(err, table)))
 			continue

@@ -24,7 +24,9 @@ func TestRun(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, c := range []struct{ args, want []string }{
-		{nil, []string{"True values", "Blockwise fit of 25201 rows", "Corrected fit of 25201 rows"}},
+		{nil, []string{"True values", "Auto fit of 25201 rows", "Y reverts"}},
+		{[]string{"-block", "9"}, []string{"Blockwise fit of 25201 rows, block size 9", "Corrected fit of 25201 rows"}},
+		{[]string{"-drift", "(level - y)/tau"}, []string{"Auto fit", "level", "tau", "Y reverts"}},
 		{[]string{"-column", "rate", "-step", "1/252", "-method", "corrected", file}, []string{"rate", "Corrected fit of 500 rows", "kappa"}},
 		{[]string{"-column", "RATE", "-unit", "Year", "-method", "BOTH", file}, []string{"row 300 is 2020-10-27 (line 302)"}},
 	} {
