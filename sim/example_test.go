@@ -194,5 +194,5 @@ func ExampleStudy_Run() {
 	// parameter  true  bias      std dev  RMSE     coverage
 	// kappa      25    -0.0132   1.65     1.65     94.0%
 	// mu         0     0.000424  0.00401  0.00403  96.5%
-	// 200 paths, 0 with a warning, 0 failed
+	// 200 paths, 1 with a warning, 0 failed
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 const (
@@ -47,7 +49,7 @@ func (g Grid) checkStep() error {
 	switch {
 	case g.Steps < 1:
 		return fmt.Errorf("sim: Grid.Steps is %d; set it to 1 or more, or set Grid.Times", g.Steps)
-	case g.Step <= 0 || !finite(g.Step*float64(g.Steps)):
+	case g.Step <= 0 || !numeric.Finite(g.Step*float64(g.Steps)):
 		return fmt.Errorf("sim: Grid.Step is %g, want a positive number and a finite span", g.Step)
 	}
 	return nil
@@ -61,7 +63,7 @@ func (g Grid) checkTimes() error {
 		return fmt.Errorf("sim: Grid.Times has %d values, want at least 2", len(g.Times))
 	}
 	for i, t := range g.Times {
-		if !finite(t - g.Times[0]) {
+		if !numeric.Finite(t - g.Times[0]) {
 			return fmt.Errorf("sim: Grid.Times[%d] is %g, want a finite time and span", i, t)
 		}
 		if i > 0 && t <= g.Times[i-1] {

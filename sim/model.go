@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // maxDim bounds the numbers of coordinates, noises and factors.
@@ -69,7 +70,7 @@ func (m Model) spec() (spec drift.Spec, err error) {
 		return spec, fmt.Errorf("sim: the driver has DimY %d and DimX %d, want 1 to %d and at least 0", spec.DimY, spec.DimX, maxDim)
 	case len(m.Theta) != len(spec.Params):
 		return spec, fmt.Errorf("sim: Model.Theta has %d values for the parameters %v", len(m.Theta), spec.Params)
-	case !finite(m.Theta...):
+	case !numeric.AllFinite(m.Theta):
 		return spec, fmt.Errorf("sim: Model.Theta %v is not finite", m.Theta)
 	}
 	return spec, nil
@@ -82,7 +83,7 @@ func (m Model) check(spec drift.Spec) error {
 		return errors.New("sim: Model.Volatility is nil; Constant gives a fixed one")
 	case m.Start != nil && len(m.Start) != spec.DimY:
 		return fmt.Errorf("sim: Model.Start has %d values, and the driver's DimY is %d", len(m.Start), spec.DimY)
-	case !finite(m.Start...):
+	case !numeric.AllFinite(m.Start):
 		return fmt.Errorf("sim: Model.Start %v is not finite", m.Start)
 	case m.Noises < 0 || m.Noises > maxDim:
 		return fmt.Errorf("sim: Model.Noises is %d, want 0 to %d", m.Noises, maxDim)
@@ -97,15 +98,6 @@ func (m Model) check(spec drift.Spec) error {
 		}
 	}
 	return nil
-}
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if v*0 != 0 { // NaN for NaN and ±Inf; the cheapest test
-			return false
-		}
-	}
-	return true
 }
 
 // catch, when deferred, turns a panic in the caller's code into an error.

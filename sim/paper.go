@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // RootZ returns the paper's first example, a drift under an unknown volatility,
@@ -63,7 +64,7 @@ func Heston(mu, theta1, theta2 float64) Model {
 // δ must not be 0, where Y is constant, nor above 2/3: from 0.694 on there is
 // no such solution.
 func ForwardPerformance(delta float64) (Model, error) {
-	if !finite(delta) || delta == 0 || delta > 2.0/3 {
+	if !numeric.Finite(delta) || delta == 0 || delta > 2.0/3 {
 		return Model{}, fmt.Errorf("sim: ForwardPerformance has δ = %g, want at most 2/3 and not 0", delta)
 	}
 	const mean, sigma = 0.5, 0.2

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // Path is one simulated record.
@@ -84,7 +85,7 @@ func record(ctx context.Context, w *walker, g *Grid) (*Path, error) {
 	for row := 0; ; row++ {
 		y, x = appendFew(y, w.state.Y), appendFew(x, w.driverState.X)
 		if g.KeepZ {
-			if w.square(); !finite(w.z...) {
+			if w.square(); !numeric.AllFinite(w.z) {
 				return nil, w.notFinite("Z", w.z)
 			}
 			z = appendFew(z, w.z)

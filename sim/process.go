@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // Process is a factor: a process of one coordinate that the volatility or the
@@ -28,7 +30,7 @@ type OrnsteinUhlenbeck struct {
 
 // Begin implements [Process]. Kappa and Sigma must not be negative.
 func (p OrnsteinUhlenbeck) Begin(*rand.Rand) (start float64, next Transition, err error) {
-	if !finite(p.Kappa, p.Mu, p.Sigma, p.Start) || min(p.Kappa, p.Sigma) < 0 {
+	if !numeric.AllFinite([]float64{p.Kappa, p.Mu, p.Sigma, p.Start}) || min(p.Kappa, p.Sigma) < 0 {
 		return 0, nil, fmt.Errorf("OrnsteinUhlenbeck%+v needs finite fields, and Kappa and Sigma of at least 0", p)
 	}
 	var lastDt, pull, scale float64
@@ -52,7 +54,7 @@ type SquareRoot struct {
 
 // Begin implements [Process]. No field may be negative.
 func (p SquareRoot) Begin(*rand.Rand) (start float64, next Transition, err error) {
-	if !finite(p.Kappa, p.Mu, p.Sigma, p.Start) || min(p.Kappa, p.Mu, p.Sigma, p.Start) < 0 {
+	if !numeric.AllFinite([]float64{p.Kappa, p.Mu, p.Sigma, p.Start}) || min(p.Kappa, p.Mu, p.Sigma, p.Start) < 0 {
 		return 0, nil, fmt.Errorf("SquareRoot%+v needs finite fields of at least 0", p)
 	}
 	var lastDt, pull, scale, toNormal float64

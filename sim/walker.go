@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // The caller's code that a walker is running. Factor i is inFactor + i.
@@ -90,7 +91,7 @@ func (w *walker) begin() error {
 			return fmt.Errorf("sim: %s: %w", w.callee(), err)
 		case next == nil:
 			return fmt.Errorf("sim: %s: Begin returned no Transition", w.callee())
-		case !finite(start):
+		case !numeric.Finite(start):
 			return fmt.Errorf("sim: %s starts at %g", w.callee(), start)
 		}
 		w.state.Factors[i] = start
@@ -118,7 +119,7 @@ func (w *walker) advance(ctx context.Context, count int, dt, end float64) error 
 		}
 		w.correct(dt)
 	}
-	if !finite(w.state.Y...) {
+	if !numeric.AllFinite(w.state.Y) {
 		return w.notFinite("Y", w.state.Y)
 	}
 	return nil
@@ -138,7 +139,7 @@ func (w *walker) predict(dt float64) error {
 		w.running = inJumps
 		clear(w.jumps)
 		w.model.Jumps(w.jumps, s, dt, w.noise.rng)
-		if !finite(w.jumps...) {
+		if !numeric.AllFinite(w.jumps) {
 			return w.notFinite(w.callee(), w.jumps)
 		}
 	}
@@ -163,12 +164,12 @@ func (w *walker) predict(dt float64) error {
 
 // evaluate computes V and ψ at the state.
 func (w *walker) evaluate() error {
-	if !finite(w.state.Y...) {
+	if !numeric.AllFinite(w.state.Y) {
 		return w.notFinite("Y", w.state.Y)
 	}
 	w.running = inVolatility
 	w.model.Volatility(w.vMatrix, &w.state)
-	if !finite(w.v...) {
+	if !numeric.AllFinite(w.v) {
 		return w.notFinite(w.callee(), w.v)
 	}
 	if !w.spec.IgnoresZ {
@@ -178,7 +179,7 @@ func (w *walker) evaluate() error {
 	w.driverState.T = w.state.T
 	clear(w.psi)
 	w.model.Driver.Drift(w.psi, &w.driverState, w.model.Theta)
-	if !finite(w.psi...) {
+	if !numeric.AllFinite(w.psi) {
 		return w.notFinite(w.callee(), w.psi)
 	}
 	return nil
