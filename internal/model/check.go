@@ -133,9 +133,12 @@ func (m *Model) checkTransform(theta []float64) (err error) {
 // checkLinear tests ψ(β) = ψ(0) + J(0)·β.
 func (m *Model) checkLinear(beta []float64) error {
 	var wrong *fault.Error
-	zero := make([]float64, len(beta))
+	basis, zero := m.Form.Basis, make([]float64, len(beta))
+	if c, ok := basis.(mixed); ok { // the driver rounds its own terms, which mixing cancels
+		basis, beta = c.psi, apply(c.r, beta)
+	}
 	err := m.eachProbe(4, func(s *State, row int) {
-		psi := atState(m.Form.Basis, s, nil)
+		psi := atState(basis, s, nil)
 		offset, jacobian := psi.at(zero), psi.jacobianAt(zero)
 		for i, got := range psi.at(beta) {
 			want, size := offset[i], math.Abs(offset[i])

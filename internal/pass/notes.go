@@ -3,6 +3,7 @@ package pass
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/record"
 )
 
@@ -63,6 +64,20 @@ func (o *Outlier) inWarmUp(row int, states []stepState, squares [][]float64, typ
 		for j := 0; state == warming && j < len(typical); j++ {
 			if q := squares[j][k] / typical[j]; typical[j] > 0 && q > max(OutlierExtreme, o.Surprise) {
 				*o = Outlier{row + k, q}
+			}
+		}
+	}
+}
+
+// pastLastTerm looks at the steps that end a segment, which give residuals but no
+// instrument. It measures them against the forecast of the loader's last term.
+func (o *Outlier) pastLastTerm(r *record.Record, l *loader) {
+	b := &l.batch
+	for j := 0; b.Live[b.Terms-1] && j < len(b.velocity); j++ {
+		for k := b.Steps; k < b.Steps+l.rules.Reach(); k++ {
+			move, h := b.Y[j][k+1]-b.Y[j][k], max(r.Duration(b.Row+k, 1), l.in.MinStep)
+			if q := move * move / h / b.Lagged[kernel.Pair(j, j)][b.Terms-1]; q > max(outlierFloor, o.Surprise) {
+				*o = Outlier{r.FirstRow + b.Row + k, q}
 			}
 		}
 	}

@@ -56,6 +56,9 @@ func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, 
 			}
 			row += l.batch.Terms * l.rules.Block
 		}
+		if s.terms > 0 && l.rules.Reach() > 0 && r.SegmentEnd(s.to) == s.to+1 {
+			notes.Outlier.pastLastTerm(r, l)
+		}
 		// A NaN in any other row has shown in a covariance.
 		if bad, _ := r.Y.Find(row, s.to+1, math.Inf(1)); bad >= 0 {
 			return fault.Overflow()
