@@ -106,7 +106,7 @@ func TestReadyDriversRecoverTheirParameters(t *testing.T) {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
 			data := simulate(t, p.d, p.theta, sim.Grid{Steps: 300_000, Step: 0.001, Substeps: 1}, 1)
-			for _, m := range methods {
+			for _, m := range everyMethod {
 				res := estimate(t, p.d, data, drift.Settings{Method: m})
 				within(t, m.String(), res.Theta, p.theta, res.RobustStdErr, 4)
 				within(t, "the error of "+m.String(), res.RobustStdErr, make([]float64, len(p.theta)), p.theta, 0.4)
@@ -139,7 +139,7 @@ func TestFuncAdaptsItsSteps(t *testing.T) {
 func TestFuncEqualsAWrittenJacobian(t *testing.T) {
 	for _, p := range problems(2) {
 		data := simulate(t, p.d, p.theta, sim.Grid{Steps: 2000, Step: 0.02}, 1)
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			s := drift.Settings{Method: m, Start: p.theta}
 			sameFit(t, estimate(t, drift.Func(p.d.Spec(), p.d.Drift), data, s), estimate(t, p.d, data, s), 1e-6)
 		}
@@ -158,7 +158,7 @@ func (a adding) Drift(dst []float64, s *drift.State, theta []float64) {
 func TestDriftArrivesZeroed(t *testing.T) {
 	grid := sim.Grid{Steps: 2000, Step: 0.02}
 	for _, p := range problems(2) {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			s := drift.Settings{Method: m, Start: p.theta}
 			want := estimate(t, p.d, simulate(t, p.d, p.theta, grid, 1), s)
 			for _, d := range []drift.Driver{adding{p.d}, drift.Func(p.d.Spec(), adding{p.d}.Drift)} {
@@ -177,7 +177,7 @@ func TestDriverIsCalledInsideTheBox(t *testing.T) {
 			panic(theta[0])
 		}
 	})
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		res := estimate(t, d, columns(reverting(5000, 1)), drift.Settings{Method: m, Lower: []float64{9}, Upper: []float64{20}})
 		near(t, "Theta", res.Theta, []float64{9}, 0)
 	}
@@ -216,7 +216,7 @@ func TestFalsePromisesAreFound(t *testing.T) {
 	})
 	readsZ := drift.Func(drift.Spec{DimY: 1, Params: []string{"theta"}, IgnoresZ: true}, drift.RootZ().Drift)
 	for _, d := range []drift.Driver{wrongSign{line{}}, wrongSign{drift.MeanReversion()}, boastful{drift.MeanReversion()}, doubled, readsZ} {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			_, err := drift.Estimate(ctx, d, columns(reverting(1000, 1)), &drift.Settings{Method: m})
 			failure(t, err, drift.ErrDriver)
 		}
@@ -229,7 +229,7 @@ func TestWrongInverseOnlyCostsTime(t *testing.T) {
 		Forward: func(beta, theta []float64) { copy(beta, theta) },
 		Inverse: func(theta, beta []float64) { floats.ScaleTo(theta, 2, beta) },
 	})
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		data, s := columns(reverting(3000, 1)), drift.Settings{Method: m}
 		sameFit(t, estimate(t, d, data, s), estimate(t, line{}, data, s), 1e-6)
 	}
@@ -239,7 +239,7 @@ func TestWrongInverseOnlyCostsTime(t *testing.T) {
 func TestBoundedDisguiseFindsTheHighestPoint(t *testing.T) {
 	d := drift.ForwardPerformance()
 	data := simulate(t, d, []float64{1, 3}, sim.Grid{Steps: 20_000, Step: 0.005}, 1)
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		res := estimate(t, d, data, drift.Settings{Method: m, Lower: []float64{-inf, -2}, Upper: []float64{inf, 0.9}})
 		if res.Theta[1] != -2 || !slices.Contains(kinds(res), drift.WarnOnBound) {
 			t.Errorf("want delta on its lower bound: %v", res)

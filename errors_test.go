@@ -53,7 +53,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		{"Inf in the second column", func(in *input) { in.d, in.data = affine{2}, columns(y, with(clock, 77, -inf)) }, drift.ErrNotFinite, "row 77, column 1: Y"},
 		{"overflow", func(in *input) { in.data = columns(with(y, 77, 1e300)) }, drift.ErrNotFinite, "overflow"},
 		{"one row", func(in *input) { in.data = columns(y[:1]) }, drift.ErrTooFewRows, "1 rows"},
-		{"few rows", func(in *input) { in.data = columns(y[:30]) }, drift.ErrTooFewRows, "30 rows"},
+		{"few rows", func(in *input) { in.data = columns(y[:14]) }, drift.ErrTooFewRows, "14 rows"},
 		{"constant", func(in *input) { in.data = columns(slices.Repeat([]float64{3}, 500)) }, drift.ErrConstant, "column 0"},
 		{"zero", func(in *input) { in.d, in.data = affine{2}, columns(y, make([]float64, len(y))) }, drift.ErrConstant, "column 1"},
 		{"equal columns", func(in *input) { in.d, in.data = affine{2}, columns(y, y) }, drift.ErrConstant, "with the others"},
@@ -70,6 +70,9 @@ func TestBadInputIsNamed(t *testing.T) {
 		{"absurd block", func(in *input) { in.s.BlockSize = math.MaxInt }, drift.ErrArgument, "BlockSize"},
 		{"block beyond the data", func(in *input) { in.d, in.s.BlockSize = drift.RootZ(), 1<<26 }, drift.ErrTooFewRows, "67108864"},
 		{"negative memory", func(in *input) { in.s.Memory = -8 }, drift.ErrArgument, "Memory"},
+		{"negative lag", func(in *input) { in.s.Lag = -2 }, drift.ErrArgument, "Lag"},
+		{"absurd lag", func(in *input) { in.s.Lag = math.MaxInt }, drift.ErrArgument, "Lag"},
+		{"lag beyond the data", func(in *input) { in.s.Method, in.s.Lag = drift.Auto, 5000 }, drift.ErrTooFewRows, "lag of 5000"},
 		{"unknown method", func(in *input) { in.s.Method = 7 }, drift.ErrArgument, "Method(7)"},
 		{"short start", func(in *input) { in.s.Start = []float64{1} }, drift.ErrArgument, "Start"},
 		{"Inf start", func(in *input) { in.s.Start = []float64{1, inf} }, drift.ErrArgument, `"mu"`},
@@ -110,7 +113,7 @@ func TestBadInputIsNamed(t *testing.T) {
 			in.d = function("a", func(v float64, theta []float64) float64 { return (theta[0] + 0*math.Sqrt(1.5-theta[0])) * (1 - v) })
 		}, drift.ErrNoConvergence, `"a"`},
 	} {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			t.Run(c.name+"/"+m.String(), func(t *testing.T) {
 				in := input{drift.MeanReversion(), columns(y), drift.Settings{Method: m}}
 				c.spoil(&in)
@@ -132,7 +135,7 @@ func TestBadInputIsNamed(t *testing.T) {
 func TestNaNIsFoundInEveryRow(t *testing.T) {
 	y := reverting(140, 1)
 	for _, d := range []drift.Driver{drift.MeanReversion(), drift.RootZ(), saturating()} {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			for row := range y {
 				data := columns(slices.Clone(y))
 				data.Breaks = []int{1, 70, 71, 76, 90}
@@ -148,7 +151,7 @@ func TestNaNIsFoundInEveryRow(t *testing.T) {
 
 func TestNaNIsFoundBetweenChunks(t *testing.T) {
 	y := reverting(270_000, 1)
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		for _, row := range []int{65_535, 65_536, 65_537, 131_053, 131_054, 131_072, 131_073, 270_000} {
 			spoiled := slices.Clone(y)
 			spoiled[row], spoiled[270_000] = math.NaN(), inf

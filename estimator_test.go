@@ -180,9 +180,9 @@ func TestOnePassEqualsTheGeneralPath(t *testing.T) {
 	for _, dim := range []int{1, 4} { // 20 parameters take a second pass for the scores
 		for _, p := range problems(dim)[:3] {
 			data := simulate(t, p.d, p.theta, sim.Grid{Steps: 9000, Step: 0.01}, 2)
-			for _, m := range methods {
+			for _, m := range everyMethod {
 				s := drift.Settings{Method: m, Start: p.theta}
-				sameFit(t, estimate(t, p.d, data, s), estimate(t, opaque{p.d}, data, s), 1e-6)
+				sameFit(t, estimate(t, p.d, data, s), estimate(t, opaque{p.d}, data, s), betweenPaths(m, 1e-6))
 			}
 		}
 	}
@@ -208,7 +208,7 @@ func TestEqualBoundsFixAParameter(t *testing.T) {
 	data := columns(reverting(5000, 1))
 	known := drift.LinearCombination(drift.Spec{DimY: 1, Params: []string{"kappa"}, IgnoresZ: true},
 		func(dst []float64, s *drift.State) { dst[0] = 1.1 - s.Y[0] })
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		want := estimate(t, known, data, drift.Settings{Method: m})
 		got := estimate(t, drift.MeanReversion(), data, drift.Settings{Method: m, Lower: []float64{-inf, 1.1}, Upper: []float64{inf, 1.1}})
 		near(t, "Theta", got.Theta, []float64{want.Theta[0], 1.1}, 1e-7)

@@ -13,11 +13,11 @@ import (
 	"github.com/ergodrift/drift"
 )
 
-// fitter is one of the four ways to a Result.
+// fitter is one of the ways to a Result.
 type fitter func(d drift.Driver, data drift.Data) (*drift.Result, error)
 
 func eachWay(t *testing.T, test func(t *testing.T, fit fitter, m drift.Method)) {
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		t.Run(m.String(), func(t *testing.T) {
 			test(t, func(d drift.Driver, data drift.Data) (*drift.Result, error) {
 				return drift.Estimate(ctx, d, data, &drift.Settings{Method: m})
@@ -25,7 +25,7 @@ func eachWay(t *testing.T, test func(t *testing.T, fit fitter, m drift.Method)) 
 		})
 		t.Run(m.String()+" stream", func(t *testing.T) {
 			test(t, func(d drift.Driver, data drift.Data) (*drift.Result, error) {
-				a := accumulator(t, d, drift.Settings{Method: m, BlockSize: 12, Memory: 128})
+				a := accumulator(t, d, drift.Settings{Method: m, BlockSize: 12, Memory: 128, Lag: 1})
 				if err := a.Add(ctx, data); err != nil {
 					return nil, err
 				}
@@ -41,7 +41,7 @@ func affineImage(y []float64, scale, shift float64) []float64 {
 
 func TestScalesAndLevels(t *testing.T) {
 	y, d := reverting(6000, 1), drift.MeanReversion()
-	eachWay(t, func(t *testing.T, fit fitter, _ drift.Method) {
+	eachWay(t, func(t *testing.T, fit fitter, m drift.Method) {
 		base := must(fit(d, columns(y)))
 		for _, c := range [][2]float64{{1e-9, 0}, {1e12, 0}, {1e-100, 0}, {1e100, 0}, {1, 1e7}, {1e-2, 1e7}, {1, -1}, {-1, 0}, {1e3, 1e12}} {
 			scale, shift := c[0], c[1]
@@ -52,10 +52,10 @@ func TestScalesAndLevels(t *testing.T) {
 			if !slices.Equal(kinds(res), kinds(base)) {
 				t.Errorf("%s: the warnings are %v, want %v", name, res.Warnings, base.Warnings)
 			}
-			// On a high level, a and b·y cancel in a user's a − b·y.
+			// On a high level, a and b·y cancel in a user's a − b·y. Auto takes the level off.
 			if own, err := fit(line{}, data); err == nil {
 				within(t, name, own.Theta[1:], base.Theta[:1], base.StdErr, 1e-3)
-			} else if failure(t, err, drift.ErrUnidentified); shift < 1e6 {
+			} else if failure(t, err, drift.ErrUnidentified); shift < 1e6 || m == drift.Auto {
 				t.Errorf("%s: %v", name, err)
 			}
 		}
@@ -81,7 +81,7 @@ func TestCoordinatesOfUnlikeScales(t *testing.T) {
 
 func TestUnitsOfTime(t *testing.T) {
 	y := reverting(6000, 1)
-	eachWay(t, func(t *testing.T, fit fitter, _ drift.Method) {
+	eachWay(t, func(t *testing.T, fit fitter, m drift.Method) {
 		base := must(fit(drift.MeanReversion(), columns(y)))
 		for _, c := range [][2]float64{{86_400, 0}, {86_400, 1.7e9}, {60e3, 1.7e12}, {1e9, 1.7e18}, {1e-9, 0}, {daily, -5}} {
 			data := withStep(columns(y), c[0])
@@ -89,7 +89,11 @@ func TestUnitsOfTime(t *testing.T) {
 				data.Step, data.Times = 0, mapped(y, func(k int, _ float64) float64 { return c[1] + float64(k)*c[0] })
 			}
 			res := must(fit(drift.MeanReversion(), data))
-			near(t, fmt.Sprint(c), res.Theta, []float64{base.Theta[0] * daily / c[0], base.Theta[1]}, 1e-8)
+			tolerance := 1e-8
+			if x := base.Theta[0] * daily; m == drift.Auto && data.Times != nil {
+				tolerance += x * x / 10 // fine Times keep the trapezoid, which lowers κ by x²/12
+			}
+			near(t, fmt.Sprint(c), res.Theta, []float64{base.Theta[0] * daily / c[0], base.Theta[1]}, tolerance)
 		}
 	})
 }
@@ -170,7 +174,7 @@ func TestDefaultStartIsRetried(t *testing.T) {
 			dst[0] = theta[0] * s.Y[0] * (1 - s.Y[0]/theta[1])
 		})
 	data := columns(mapped(reverting(4000, 1), func(_ int, v float64) float64 { return 0.01 * math.Exp(v) }))
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		sameFit(t, estimate(t, d, data, drift.Settings{Method: m}), estimate(t, d, data, drift.Settings{Method: m, Start: []float64{5, 0.03}}), 1e-5)
 	}
 }
@@ -221,7 +225,7 @@ func TestStartValues(t *testing.T) {
 	data := columns(reverting(5000, 1))
 	logRate := function("log-kappa mu", func(y float64, theta []float64) float64 { return math.Exp(theta[0]) * (theta[1] - y) })
 	rootRate := function("kappa² mu", func(y float64, theta []float64) float64 { return math.Sqrt(theta[0]) * (theta[1] - y) })
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		want := estimate(t, drift.MeanReversion(), data, drift.Settings{Method: m})
 		kappa, mu := want.Theta[0], want.Theta[1]
 		for _, c := range []struct {
@@ -279,10 +283,14 @@ func TestViewsOfMatrices(t *testing.T) {
 
 func TestDenseInputIsNotCopied(t *testing.T) {
 	y := reverting(2_000_000, 1)
-	for _, m := range methods {
+	for _, m := range everyMethod {
 		for _, d := range []drift.Driver{drift.MeanReversion(), line{}} {
 			data := drift.Data{Y: mat.NewDense(1, len(y), y).T(), Step: daily}
-			if bytes := allocated(func() { onThreads(2, func() { estimate(t, d, data, drift.Settings{Method: m}) }) }); bytes > 3<<20 {
+			limit := uint64(3 << 20)
+			if m == drift.Auto { // which also fits samples of the rows
+				limit = 12 << 20
+			}
+			if bytes := allocated(func() { onThreads(2, func() { estimate(t, d, data, drift.Settings{Method: m}) }) }); bytes > limit {
 				t.Errorf("%v allocates %d bytes for 16 MB of data", m, bytes)
 			}
 		}

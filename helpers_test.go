@@ -15,9 +15,11 @@ import (
 )
 
 var (
-	ctx     = context.Background()
-	inf     = math.Inf(1)
-	methods = []drift.Method{drift.Blockwise, drift.Corrected}
+	ctx = context.Background()
+	inf = math.Inf(1)
+	// methods holds those that warn of what Auto remedies.
+	methods     = []drift.Method{drift.Blockwise, drift.Corrected}
+	everyMethod = []drift.Method{drift.Blockwise, drift.Corrected, drift.Auto}
 )
 
 // affine is ψ_i = a_i − b_i·y_i, written as a user would write it.
@@ -220,6 +222,15 @@ func sameFit(t fataler, got, want *drift.Result, tolerance float64) {
 	if counts(got) != counts(want) {
 		t.Fatalf("rows, used, skipped, unused and block size are %v, want %v", counts(got), counts(want))
 	}
+}
+
+// betweenPaths returns the tolerance between two ways to one fit. Auto gives one of
+// them exponential weights at the rates of its last pass, and the other those of θ̂.
+func betweenPaths(m drift.Method, rounding float64) float64 {
+	if m == drift.Auto {
+		return 1e-3
+	}
+	return rounding
 }
 
 func kinds(res *drift.Result) (found []drift.WarningKind) {

@@ -25,24 +25,29 @@ import (
 
 // TestMain seeds the property tests. -rapid.seed=0 draws new cases.
 func TestMain(m *testing.M) {
-	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")); err != nil {
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true"), flag.Set("rapid.shrinktime", "3s")); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())
 }
 
-func drawMethod(t *rapid.T) drift.Method { return rapid.SampledFrom(methods).Draw(t, "method") }
+func drawMethod(t *rapid.T) drift.Method { return rapid.SampledFrom(everyMethod).Draw(t, "method") }
+
+// drawLag returns none, or one from least on.
+func drawLag(t *rapid.T, least int) int {
+	return rapid.OneOf(rapid.Just(least), rapid.Just(-1), rapid.IntRange(1, 9)).Draw(t, "lag")
+}
 
 func drawPower(t *rapid.T, name string, limit float64) float64 {
 	return math.Pow(10, rapid.Float64Range(-limit, limit).Draw(t, name))
 }
 
 // drawData returns a sound series, perhaps with uneven times and breaks.
-func drawData(t *rapid.T, dim, least, most int) drift.Data {
+func drawData(t *rapid.T, dim, least, most int, kappa float64) drift.Data {
 	n, seed := rapid.IntRange(least, most).Draw(t, "steps"), rapid.Uint64().Draw(t, "seed")
 	var y [][]float64
 	for j := range dim {
-		y = append(y, revertingAt(n, 15, daily, seed+uint64(j)))
+		y = append(y, revertingAt(n, kappa, daily, seed+uint64(j)))
 	}
 	data := columns(y...)
 	if rapid.Bool().Draw(t, "uneven") {
@@ -58,7 +63,7 @@ func TestUnitsChangeTheFitAsTheMathematicsSays(t *testing.T) {
 		func(dst []float64, s *drift.State) { dst[0] = s.Y[0] },
 		func(dst []float64, s *drift.State) { dst[0] = s.Z.At(0, 0) })
 	rapid.Check(t, func(t *rapid.T) {
-		data, s := drawData(t, 1, 500, 3000), drift.Settings{Method: drawMethod(t)}
+		data, s := drawData(t, 1, 500, 3000, 15), drift.Settings{Method: drawMethod(t)}
 		unit, clock := drawPower(t, "unit", 12), drawPower(t, "clock", 9)
 		other := data
 		other.Y, other.Step, other.Times = scaled(unit, data.Y), data.Step*clock, affineImage(data.Times, clock, 0)
@@ -113,13 +118,13 @@ func TestAnyInputGivesASoundResultOrAnError(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		d := drivers[rapid.IntRange(0, len(drivers)-1).Draw(t, "driver")]
 		spec := d.Spec()
-		data := drawData(t, spec.DimY, 1, 900)
+		data := drawData(t, spec.DimY, 1, 900, 15)
 		y := mat.DenseCopyOf(data.Y)
 		damage(t, y)
 		if data.Y = y; spec.DimX > 0 {
 			data.X = columns(reverting(rowsOf(data)-1, 1)).Y
 		}
-		s := drift.Settings{Method: drawMethod(t), BlockSize: rapid.IntRange(0, 20).Draw(t, "block"), Memory: 4 * rapid.IntRange(0, 9).Draw(t, "memory")}
+		s := drift.Settings{Method: drawMethod(t), BlockSize: rapid.IntRange(0, 20).Draw(t, "block"), Memory: 4 * rapid.IntRange(0, 9).Draw(t, "memory"), Lag: drawLag(t, 0)}
 		s.Lower, s.Upper = drawBox(t, len(spec.Params))
 		s.Start, _ = drawBox(t, len(spec.Params))
 		s.Start = mapped(s.Start, func(_ int, v float64) float64 { return max(v, -40) })
@@ -171,8 +176,9 @@ func checkSound(t *rapid.T, res *drift.Result, s drift.Settings) {
 func TestCutsOfAStreamDoNotMatter(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		dim := rapid.IntRange(1, 3).Draw(t, "dim")
-		data, d := drawData(t, dim, 800, 12_000), []drift.Driver{1: seasonal(), 2: drift.VectorMeanReversion(2), 3: affine{3}}[dim]
-		s := drift.Settings{Method: drawMethod(t), BlockSize: rapid.IntRange(8, 20).Draw(t, "block"), Memory: 64}
+		// The steps are fine, as Auto reads coarse ones twice if it can.
+		data, d := drawData(t, dim, 800, 12_000, 2), []drift.Driver{1: seasonal(), 2: drift.VectorMeanReversion(2), 3: affine{3}}[dim]
+		s := drift.Settings{Method: drawMethod(t), BlockSize: rapid.IntRange(8, 20).Draw(t, "block"), Memory: 64, Lag: drawLag(t, 1)}
 		a, from := accumulator(t, d, s), 0
 		for _, to := range append(slices.Sorted(slices.Values(rapid.SliceOfN(rapid.IntRange(0, rowsOf(data)), 0, 9).Draw(t, "cuts"))), rowsOf(data)) {
 			if to > from {
@@ -188,7 +194,7 @@ func TestThreadsDoNotMatter(t *testing.T) {
 	y := reverting(600_000, 1)
 	rng := rand.New(rand.NewPCG(1, 0))
 	for _, d := range []drift.Driver{drift.MeanReversion(), drift.RootZ(), opaque{line{}}} {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			data := columns(held(y, 131_000, 132_000))
 			data.Breaks = []int{rng.IntN(1000), 200_000 + rng.IntN(1000)}
 			var results [3]*drift.Result

@@ -165,7 +165,7 @@ func TestDiagnosticsTellAGoodModelFromABadOne(t *testing.T) {
 	y := reverting(20_000, 1)
 	smoothed := mapped(y[1:], func(k int, v float64) float64 { return 0.9*v + 0.1*y[k] })
 	for _, d := range []drift.Driver{drift.MeanReversion(), drift.RootZ()} {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			res := estimate(t, d, columns(y), drift.Settings{Method: m})
 			good, bad := must(drift.Diagnose(ctx, d, columns(y), res)), must(drift.Diagnose(ctx, d, columns(smoothed), res))
 			within(t, "mean, variance and volatility", slices.Concat(good.Mean, good.Variance, good.Volatility.RawRowView(15_000)), []float64{0, 1, 0.5}, []float64{1, 1, 1}, 0.03)

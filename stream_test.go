@@ -92,10 +92,10 @@ func TestStreamEqualsEstimate(t *testing.T) {
 		{drift.ForwardPerformance(), simulate(t, drift.ForwardPerformance(), []float64{1, 0.3}, sim.Grid{Steps: 40_000, Step: 0.01}, 1)},
 		{drift.VectorMeanReversion(4), simulate(t, affine{4}, slices.Repeat([]float64{1, 3}, 4), sim.Grid{Steps: 8000, Step: 0.01}, 1)},
 	} {
-		for _, m := range methods {
+		for _, m := range everyMethod {
 			t.Run(fmt.Sprint(i, m), func(t *testing.T) {
 				t.Parallel()
-				s := drift.Settings{Method: m, BlockSize: 20, Memory: 100}
+				s := drift.Settings{Method: m, BlockSize: 20, Memory: 100, Lag: 2}
 				a, rng, rows := accumulator(t, c.d, s), rand.New(rand.NewPCG(1, 0)), rowsOf(c.data)
 				for from, to := 0, 0; from < rows; from = to {
 					to = min(from+1+rng.IntN(1<<rng.IntN(17)), rows)
@@ -196,8 +196,8 @@ func TestRejectedPieceChangesNothing(t *testing.T) {
 	}
 	ended, cancel := context.WithCancel(ctx)
 	cancel()
-	for _, m := range methods {
-		s := drift.Settings{Method: m, BlockSize: 10, Memory: 64}
+	for _, m := range everyMethod {
+		s := drift.Settings{Method: m, BlockSize: 10, Memory: 64, Lag: 1}
 		a := add(t, accumulator(t, logarithm, s), columns(y[:1000]))
 		for _, rows := range []int{50, len(y)} { // within the window, and past a chunk
 			failure(t, a.Add(ctx, spoiled(rows, math.NaN())), drift.ErrNotFinite)
@@ -246,6 +246,8 @@ func TestNewAccumulatorRefuses(t *testing.T) {
 		{line{}, nil, drift.ErrArgument},
 		{line{}, &drift.Settings{BlockSize: 1 << 25}, drift.ErrArgument},
 		{line{}, &drift.Settings{Method: drift.Corrected}, drift.ErrArgument},
+		{line{}, &drift.Settings{Method: drift.Auto, Memory: 64}, drift.ErrArgument},
+		{line{}, &drift.Settings{Method: drift.Auto, Lag: 1}, drift.ErrArgument},
 		{drift.RootZ(), &drift.Settings{Method: drift.Corrected, Memory: 64}, drift.ErrArgument},
 	} {
 		_, err := drift.NewAccumulator(c.d, c.s)

@@ -45,7 +45,7 @@ func TestCleanPathsGetNoWarning(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(3) {
 				data := simulate(t, p.d, p.theta, sim.Grid{Steps: 100_000, Step: 0.001, Substeps: 1}, seed)
-				for _, m := range methods {
+				for _, m := range everyMethod {
 					if res := estimate(t, p.d, data, drift.Settings{Method: m}); res.Warnings != nil {
 						t.Errorf("seed %d: %v", seed, res)
 					}
@@ -67,7 +67,7 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 		make    func(seed uint64) input
 	}{
 		{[]drift.WarningKind{drift.WarnBlockBias}, methods[:1], func(seed uint64) input { return on(revertingAt(10_000, 20, daily, seed)) }},
-		{[]drift.WarningKind{drift.WarnSkipped}, methods, func(seed uint64) input { return on(held(reverting(10_000, seed), 500, 560)) }},
+		{[]drift.WarningKind{drift.WarnSkipped}, everyMethod, func(seed uint64) input { return on(held(reverting(10_000, seed), 500, 560)) }},
 		{[]drift.WarningKind{drift.WarnSkipped}, methods[:1], func(seed uint64) input {
 			in := on(reverting(10_000, seed))
 			for row := 25; row < 10_000; row += 25 {
@@ -102,7 +102,7 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 			dose := drift.LinearCombination(drift.Spec{DimX: 1, DimY: 1, Params: []string{"a"}, IgnoresZ: true}, func(dst []float64, s *drift.State) { dst[0] = s.X[0] })
 			return input{dose, drift.Data{Y: columns(y).Y, X: columns(x).Y, Step: daily}}
 		}},
-		{[]drift.WarningKind{drift.WarnInterpolated}, methods, func(seed uint64) input {
+		{[]drift.WarningKind{drift.WarnInterpolated}, everyMethod, func(seed uint64) input {
 			y := reverting(20_000, seed)
 			floats.Span(y[3000:3120], y[3000], y[3119])
 			return on(y)
@@ -123,7 +123,7 @@ func TestEachFaultGetsItsWarning(t *testing.T) {
 			// Noise that cancels over a block inflates Z, and not the residuals.
 			return input{drift.RootZ(), columns(noisy(make([]float64, 5000), 1, seed))}
 		}},
-		{[]drift.WarningKind{drift.WarnOutlier}, methods, func(seed uint64) input {
+		{[]drift.WarningKind{drift.WarnOutlier}, everyMethod, func(seed uint64) input {
 			y := reverting(10_000, seed)
 			y[5000] += 30
 			return on(y)
