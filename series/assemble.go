@@ -50,17 +50,13 @@ func (a *assembler) assemble(b *batch, order iter.Seq[int]) (*Table, error) {
 	}
 	y, x, n := make([]float64, 0, b.len()*dimY), make([]float64, 0, b.len()*a.dimX), 0
 	var stamps []packed.Stamp
-	var tracks []*track
 	for block := range b.blocks(order) {
 		y, x = b.appendColumns(y, block, order == nil, 0, dimY), b.appendColumns(x, block, order == nil, dimY, b.width)
 		if n += len(block); order == nil && n > len(block) && a.passOver(b, block) {
 			continue
 		}
-		stamps, tracks = b.stamps.Gather(stamps, block), tracks[:0]
-		for _, i := range block {
-			tracks = append(tracks, b.track(i))
-		}
-		if err := a.extend(t, n-len(block), stamps, tracks, y[(n-len(block))*dimY:]); errors.Is(err, errOrder) {
+		stamps = b.stamps.Gather(stamps, block)
+		if err := a.extend(t, n-len(block), stamps, b.tracks, y[(n-len(block))*dimY:]); errors.Is(err, errOrder) {
 			return nil, a.orderError(b, order)
 		} else if err != nil {
 			return nil, err
@@ -95,7 +91,7 @@ func (a *assembler) extend(t *Table, row int, stamps []packed.Stamp, tracks []*t
 	o, dimY := a.options, len(y)/len(stamps)
 	unit, maxGap := cmp.Or(o.Unit.Seconds(), o.AxisUnit), cmp.Or(o.MaxGap.Seconds(), o.AxisMaxGap, math.Inf(1))
 	for k, s := range stamps {
-		starts, step := tracks[k] != a.track, s.Since(a.previous.Instant)
+		starts, step := tracks[s.Track] != a.track, s.Since(a.previous.Instant)
 		switch {
 		case starts:
 		case a.form == chrono.NoTimes:
@@ -109,10 +105,11 @@ func (a *assembler) extend(t *Table, row int, stamps []packed.Stamp, tracks []*t
 		case step > maxGap && step > maxGap+1e-15*(math.Abs(s.Rest)+math.Abs(a.previous.Rest)+maxGap):
 			starts = true
 		case unit == 0:
-			a.spacing.AddDated(step, s.Instant, s.Line)
+			a.spacing.Add(step, 1, s.Line)
+			a.spacing.AddDay(s.Instant)
 		}
 		if starts || row+k == 0 {
-			a.startSegment(t, row+k, s, tracks[k], starts)
+			a.startSegment(t, row+k, s, tracks[s.Track], starts)
 		}
 		if unit > 0 {
 			elapsed := s.Since(a.origin) / unit

@@ -20,15 +20,14 @@ type batch struct {
 	room   []float64 // the unused end of the last chunk
 	stamps *packed.Stamps
 
-	tracks  []*track    // by number, from that of the first row
-	numbers packed.Ints // the index in tracks of each row
+	tracks []*track // by number, from that of the first row; a stamp has the index
 }
 
 func newBatch(width int) *batch {
 	return &batch{width: width, shift: max(0, 13-bits.Len(uint(width-1))), stamps: new(packed.Stamps)}
 }
 
-func (b *batch) len() int { return b.numbers.Len() }
+func (b *batch) len() int { return b.stamps.Len() }
 
 func (b *batch) add(s packed.Stamp, values []float64, t *track) {
 	if len(b.room) == 0 {
@@ -39,11 +38,11 @@ func (b *batch) add(s packed.Stamp, values []float64, t *track) {
 		b.room[j] = v
 	}
 	b.room = b.room[len(values):]
-	b.stamps.Append(s)
 	if len(b.tracks) == 0 || t.number-b.tracks[0].number == len(b.tracks) {
 		b.tracks = append(b.tracks, t)
 	}
-	b.numbers.Append(int64(t.number - b.tracks[0].number))
+	s.Track = t.number - b.tracks[0].number
+	b.stamps.Append(s)
 }
 
 func (b *batch) row(i int) []float64 {
@@ -63,10 +62,6 @@ func (b *batch) appendColumns(dst []float64, rows []int, inOrder bool, from, to 
 	}
 	return dst
 }
-
-func (b *batch) trackIndex(i int) int { return int(b.numbers.At(i)) }
-
-func (b *batch) track(i int) *track { return b.tracks[b.trackIndex(i)] }
 
 // rows returns the rows in an order. The nil order is that of the file.
 func (b *batch) rows(order iter.Seq[int]) iter.Seq[int] {
@@ -91,11 +86,15 @@ func (b *batch) arrange(reverse, sort bool) iter.Seq[int] {
 			}
 		}
 	}
-	ends, stacked := make([]int, len(b.tracks)+1), true
-	for i, previous := 0, 0; i < n; i++ {
-		t := b.trackIndex(i)
-		ends[t+1]++
-		stacked, previous = stacked && t >= previous, t
+	// Sort by track, by counting.
+	ends, stacked, previous := make([]int, len(b.tracks)+1), true, 0
+	var stamps []packed.Stamp
+	for block := range b.blocks(nil) {
+		stamps = b.stamps.Gather(stamps, block)
+		for _, s := range stamps {
+			ends[s.Track+1]++
+			stacked, previous = stacked && s.Track >= previous, s.Track
+		}
 	}
 	if stacked && !sort && !reverse {
 		return nil
@@ -104,10 +103,12 @@ func (b *batch) arrange(reverse, sort bool) iter.Seq[int] {
 		ends[t+1] += ends[t]
 	}
 	order := make([]int, n)
-	for i := range n {
-		t := b.trackIndex(i)
-		order[ends[t]] = i
-		ends[t]++
+	for block := range b.blocks(nil) {
+		stamps = b.stamps.Gather(stamps, block)
+		for k, s := range stamps {
+			order[ends[s.Track]] = block[k]
+			ends[s.Track]++
+		}
 	}
 	var sorter sorter
 	start := 0
@@ -185,7 +186,8 @@ func (b *batch) blocks(order iter.Seq[int]) iter.Seq[[]int] {
 
 // repeats reports whether two rows have the same track and time.
 func (b *batch) repeats(i, j int) bool {
-	return b.stamps.At(i).Instant == b.stamps.At(j).Instant && b.trackIndex(i) == b.trackIndex(j)
+	s, t := b.stamps.At(i), b.stamps.At(j)
+	return s.Instant == t.Instant && s.Track == t.Track
 }
 
 // dropRepeats returns the order that keeps one row of each run of equal times.

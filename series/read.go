@@ -102,7 +102,8 @@ func (r *Reader) advance() error {
 		if count = len(kept); more {
 			// The next row of the file may repeat the last one's time.
 			count--
-			r.next.add(b.stamps.At(kept[count]), b.row(kept[count]), b.track(kept[count]))
+			last := b.stamps.At(kept[count])
+			r.next.add(last, b.row(kept[count]), b.tracks[last.Track])
 		}
 		order = slices.Values(kept[:count])
 	}

@@ -9,6 +9,11 @@ import (
 
 // addClock adds a time of day, such as 9:30, 09:30:00.25 PM or 093000+01, to a midnight.
 func addClock(midnight Instant, s string) (Instant, bool) {
+	if len(s) == 8 && s[2] == ':' && s[5] == ':' {
+		if hour, minute, second := twoDigits(s), twoDigits(s[3:]), twoDigits(s[6:]); hour < 24 && minute < 60 && second < 60 {
+			return Instant{Whole: midnight.Whole + int64(3600*hour+60*minute+second)}, true
+		}
+	}
 	t, ok := ParseClock(s, 24)
 	t.Whole += midnight.Whole
 	if offset := SeasonalZone(s); offset != 0 && isSummerInAmerica(t.Whole+offset) {

@@ -54,14 +54,20 @@ type Date struct {
 func ParseDate(s string, order Order) (Date, bool) {
 	if len(s) >= 10 && s[4] == s[7] && (s[4] == '-' || s[4] == '.' || s[4] == '/') && (len(s) == 10 || s[10] == ' ' || s[10] == 'T') {
 		t, ok := Civil(100*twoDigits(s)+twoDigits(s[2:]), twoDigits(s[5:]), twoDigits(s[8:]))
-		if len(s) == 19 && s[13] == ':' && s[16] == ':' {
-			hour, minute, second := twoDigits(s[11:]), twoDigits(s[14:]), twoDigits(s[17:])
-			t.Whole, ok = t.Whole+int64(3600*hour+60*minute+second), ok && hour < 24 && minute < 60 && second < 60
-		} else if ok && len(s) > 10 {
+		if ok && len(s) > 10 {
 			t, ok = addClock(t, s[11:])
 		}
 		if ok {
 			return Date{Instant: t}, true
+		}
+	}
+	if len(s) == 10 && s[2] == s[5] && (s[2] == '/' || s[2] == '.' || s[2] == '-') && order != YearFirst {
+		month, day := twoDigits(s), twoDigits(s[3:])
+		if order == DayFirst {
+			month, day = day, month
+		}
+		if t, ok := Civil(100*twoDigits(s[6:])+twoDigits(s[8:]), month, day); ok {
+			return Date{Instant: t, Ordered: true}, true
 		}
 	}
 	if len(s) > 80 {

@@ -3,14 +3,13 @@ package chrono
 import (
 	"math"
 	"slices"
-	"time"
 )
 
 // Spacing sums up the lengths of steps, to show what taking them all for equal hides.
 type Spacing struct {
 	bins        [1024]struct{ count, sum float64 } // four to each doubling of the length
 	count       float64
-	weekdays    [7]int // the steps of about a day or more that end on each
+	weekdays    [7]int // the steps that end on each
 	longest     float64
 	longestLine int
 }
@@ -24,11 +23,10 @@ func (s *Spacing) Add(step, n float64, line int) {
 	}
 }
 
-// AddDated is Add for one step that ends at a date.
-func (s *Spacing) AddDated(step float64, end Instant, line int) {
-	if s.Add(step, 1, line); step > 0.75*SecondsPerDay {
-		s.weekdays[time.Unix(end.Whole, 0).UTC().Weekday()]++
-	}
+// AddDay counts the day of the week on which a step ends.
+func (s *Spacing) AddDay(end Instant) {
+	const manyWeeks = 7 * SecondsPerDay << 20 // makes any date positive
+	s.weekdays[uint64(end.Whole+manyWeeks)/SecondsPerDay%7]++
 }
 
 // usual returns the median step, nearly, and the sum of all.

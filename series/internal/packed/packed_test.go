@@ -15,7 +15,7 @@ func TestStampsComeBackExactly(t *testing.T) {
 	for shift := range 65 {
 		for i := range blockSize + 7 {
 			rest := []float64{0, float64(i) / 1000, rng.NormFloat64(), -math.MaxFloat64, 0x1p-1022, 4503599.627370496}[shift%6]
-			s := Stamp{chrono.Instant{Whole: int64(rng.Uint64()>>shift) - int64(i*shift), Rest: rest}, len(want) + i%(shift+1)}
+			s := Stamp{chrono.Instant{Whole: int64(rng.Uint64()>>shift) - int64(i*shift), Rest: rest}, len(want) + i%(shift+1), rng.IntN(shift + 1)}
 			want = append(want, s)
 			list.Append(s)
 		}
@@ -28,11 +28,11 @@ func TestStampsComeBackExactly(t *testing.T) {
 }
 
 func TestAnEvenSequenceKeepsNoDistances(t *testing.T) {
-	var list Ints
-	for i := range int64(blockSize) {
-		list.Append(1e9 - 60*i)
+	var list Stamps
+	for i := range blockSize {
+		list.Append(Stamp{chrono.Instant{Whole: int64(1e9 - 60*i), Rest: float64(i) / 1000}, i + 2, 7})
 	}
-	if list.blocks[0].distances != nil || list.At(100) != 1e9-6000 {
-		t.Errorf("got %+v", list.blocks[0])
+	if b := list.blocks[0]; b.stride != 0 || list.At(100).Whole != 1e9-6000 {
+		t.Errorf("got %+v", b)
 	}
 }

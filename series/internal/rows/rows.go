@@ -38,8 +38,9 @@ type Parser struct {
 	cells  []string
 	month  int // the index in layout.Months of the next one, or 0
 
-	LastLine  int // of the latest complete row
-	shortYear bool
+	LastLine   int // of the latest complete row
+	shortYear  bool
+	plainTimes bool // the axis and the options leave an ordinary date as it is
 	evidence
 }
 
@@ -54,6 +55,7 @@ func NewParser(lines *scan.Scanner, l *layout.Layout, maxHeld int) *Parser {
 		orders: []chrono.Order{cmp.Or(l.Options.DateOrder, chrono.DayFirst)},
 		Values: make([]float64, width), evidence: newEvidence(l, width),
 	}
+	p.plainTimes = l.Axis.Form != chrono.ClockTimes && l.Axis.SeasonalZone == 0 && !l.Options.Backwards
 	if l.Options.DateOrder == chrono.DetectOrder && l.Axis.Form == chrono.Dates {
 		p.orders = append(p.orders, chrono.MonthFirst, chrono.YearFirst)
 	}
@@ -95,7 +97,9 @@ func (p *Parser) parse() (complete bool, err error) {
 	complete = true
 	if n > 0 {
 		d, ok := p.axis.Parse(cells[:n], p.orders[0], decimal)
-		if ok {
+		if ok && p.plainTimes && !d.Ordered && !d.ShortYear && !d.UnknownZone {
+			p.Time = d.Instant
+		} else if ok {
 			p.setTime(d)
 		} else if complete = false; !slices.ContainsFunc(cells[:n], missing.HasWord) {
 			return false, p.notATime(cells[:n])

@@ -109,21 +109,27 @@ const (
 func SplitCells(dst []string, text string, sep byte) ([]string, quoting) {
 	state := quotesClosed
 	for len(dst) <= MaxColumns {
-		// Most cells have no quotes and need no trimming.
-		if sep != Spaces && text != "" && isBare(text[0]) {
-			end := strings.IndexByte(text, sep)
-			if end < 0 && isBare(text[len(text)-1]) {
-				return append(dst, text), state
-			} else if end > 0 && isBare(text[end-1]) {
-				dst, text = append(dst, text[:end]), text[end+1:]
-				continue
-			}
-		}
 		for text != "" && numeral.IsBlank(text[0]) && (text[0] != sep || sep == Spaces) {
 			text = text[1:]
 		}
 		if text == "" && sep == Spaces {
 			break
+		}
+		// Most cells have no quotes and need no trimming.
+		if text != "" && isBare(text[0]) {
+			var end int
+			if sep == Spaces {
+				end = CellLength(text, sep)
+			} else if end = strings.IndexByte(text, sep); end < 0 {
+				end = len(text)
+			}
+			if end > 0 && isBare(text[end-1]) {
+				if dst = append(dst, text[:end]); end == len(text) {
+					break
+				}
+				text = text[end+1:]
+				continue
+			}
 		}
 		quoted := 0
 		if text != "" && text[0] == '"' {
