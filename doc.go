@@ -4,32 +4,34 @@
 //	dY = ψ(t, X, Y, Z, θ) dt + V dW,    Z = V Vᵀ.
 //
 // Y and the covariates X are observed at discrete times. V is never observed,
-// and needs no model. Give [Estimate] a [Driver], which is ψ with its derivative
-// in θ, and the [Data]; the [Result] holds θ̂, its standard errors, and warnings
-// when they should not be trusted.
+// and needs no model. Give [Fit] a [Driver], which is ψ with its derivative in θ,
+// and the [Data]; the [Result] holds θ̂, its intervals, and warnings when they
+// should not be trusted. [Result.Reversion] tells whether Y reverts, and how fast.
 //
 // # Methods
 //
-// [Blockwise], the default, is the quasi-likelihood estimator of T. Ogihara and
-// M. Stadje, "Efficient drift parameter estimation for ergodic solutions of
-// backward SDEs", doi 10.1111/sjos.12709, here called the paper. It needs very
-// fine sampling. [Corrected] is for the rates at which most data are sampled. It
-// is this project's extension, backed by simulation and not by the paper's
-// theorems.
+// Fit uses [Auto], which allows for short spans, measurement noise, averaged rows,
+// coarse steps and tracks with their own centres. [Estimate] takes [Settings], and
+// with them two more methods. [Blockwise], its default, is the
+// quasi-likelihood estimator of T. Ogihara and M. Stadje, "Efficient drift parameter
+// estimation for ergodic solutions of backward SDEs", doi 10.1111/sjos.12709, here
+// called the paper. It needs very fine sampling. [Corrected] needs a long and clean
+// record. The paper's theorems cover Blockwise alone.
 //
 // # Drivers
 //
 // [MeanReversion], [VectorMeanReversion], [RootZ], [Heston] and
-// [ForwardPerformance] are ready to use. [LinearCombination], [Func] and
-// [Reparameterize] build one from functions, and [CheckJacobian] tests one that
-// is written by hand. A constructor that is given bad arguments returns a driver
-// that reports them when it is used.
+// [ForwardPerformance] are ready to use. Package formula makes one from text.
+// [LinearCombination], [Func] and [Reparameterize] build one from functions, and
+// [CheckJacobian] tests one that is written by hand. A constructor that is given
+// bad arguments returns a driver that reports them when it is used.
 //
 // # Beyond one fit
 //
 // [Result.Wald], [Result.Delta] and [Diagnose] give tests, functions of θ and
 // residuals. [BlockCovariances] and [NewLikelihood] give the stages alone. An
-// [Accumulator] fits a record that does not fit in memory.
+// [Accumulator] fits a record that does not fit in memory. The packages discover,
+// forecast, stability and pairs answer further questions.
 //
 // # Conventions
 //

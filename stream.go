@@ -57,8 +57,8 @@ func (a *Accumulator) Add(ctx context.Context, piece Data) error {
 // and after an error a is as it was.
 //
 // For Blockwise the Result is that of [Estimate] on all the rows with a break at
-// the join. For Corrected it differs in one way: the forecast of Z does not
-// carry over the join, and warms up again. For both, a time axis given by Step
+// the join. For the other methods it differs in one way: the forecast of Z does not
+// carry over the join, and warms up again. For all, a time axis given by Step
 // starts again at 0, and beyond 4,096 blocks or steps the scores may fall into
 // other runs, which moves the robust errors by about a percent.
 func (a *Accumulator) Merge(ctx context.Context, later *Accumulator) error {

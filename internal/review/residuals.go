@@ -41,13 +41,17 @@ func (r *Review) ShortLag(echo examine.Echo) {
 		"the residuals of column %d of Y are still correlated at lag %d, which biases the fit; use a larger Lag, or let Fit choose it", echo.Coordinate, echo.To)
 }
 
+// horizon returns the mean number of rows from an instrument to the end of its residual.
+func (r *Review) horizon() int { return r.Rules.Lag + 1 + r.Rules.Smoothing/2 }
+
 // TimeScales warns of an echo that no lag has cleared. Its lags count so many rows each.
 func (r *Review) TimeScales(echo examine.Echo, rows int) {
 	trend := "slower"
 	if echo.Sum > 0 {
 		trend = "faster"
 	}
-	lag, far := r.Rules.Lag+1, max(echo.To*rows, 2*r.Rules.Lag+2)
+	lag := r.horizon()
+	far := max(echo.To*rows, 2*lag)
 	r.warn(kindTimeScales, "", float64(far),
 		"column %d of Y has several time scales, which the drift does not describe: the fit holds over a horizon of about %d rows (%.3g in time), and over %d rows Y reverts %s; to study that horizon, give it as Lag",
 		echo.Coordinate, lag, float64(lag)*r.meanStep(), far, trend)
@@ -55,7 +59,7 @@ func (r *Review) TimeScales(echo examine.Echo, rows int) {
 
 // TwoScales warns of a second, fast reversion that the lag has passed over.
 func (r *Review) TwoScales(column int) {
-	rows := r.Rules.Lag + 1
+	rows := r.horizon()
 	r.warn(kindTimeScales, "", float64(rows),
 		"column %d of Y has several time scales: part of each move is undone within a few rows; the fitted rate holds over horizons from about %d rows (%.3g in time), and may be slower over far longer ones",
 		column, rows, float64(rows)*r.meanStep())
