@@ -1,14 +1,11 @@
 package driftplot
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -28,105 +25,32 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 	if err != nil {
 		return nil, err
 	}
-	first, last := estimates[0].x, estimates[len(estimates)-1].x
-	given := []interval{f.estimate(first/1.2, f.result), f.estimate(last*1.2, f.result)}
-	points := dots(values(estimates), blue, 2.5)
-
-	p := newPlot("Estimate against block size", "block size, in steps", f.params[f.Param])
+	p, detail := newPlot("Estimate against block size", "block size, in steps", f.params[f.Param]), ""
 	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(doublingTicks)
-	// An interval with no end runs off the picture.
-	p.Y.Min, p.Y.Max = given[0].value, given[0].value
-	for _, v := range estimates {
-		p.Y.Min, p.Y.Max = min(p.Y.Min, v.lower), max(p.Y.Max, v.upper)
-	}
-	for i, v := range given {
-		if !finite(v.lower) {
-			given[i].lower = p.Y.Min - (p.Y.Max-p.Y.Min)/4
-		}
-		if !finite(v.upper) {
-			given[i].upper = p.Y.Max + (p.Y.Max-p.Y.Min)/4
-		}
-	}
-	givenLine, givenBand := line(values(given), orange, 1.5), band(paleOrange, given)
-	p.Add(givenBand, givenLine)
-	addBars(p, estimates, blue, 1)
-	p.Add(points)
-	detail := ""
 	if f.result.Method == drift.Blockwise {
 		detail = fmt.Sprintf(" at size %d", f.result.BlockSize)
 	}
+	given := []interval{f.estimate(estimates[0].x/1.2, f.result), f.estimate(estimates[len(estimates)-1].x*1.2, f.result)}
+	frame(&p.Y, given, estimates)
+	givenLine, givenBand, points := line(values(given), orange, 1.5), band(paleOrange, given), dots(values(estimates), blue, 2.5)
+	p.Add(givenBand, givenLine)
+	addBars(p, estimates, blue, 1)
+	p.Add(points)
 	p.Legend.Add(f.legend(detail), givenBand, givenLine)
 	p.Legend.Add("Blockwise at each size, 95% bar", points)
-	if len(failed) > 0 {
-		p.Legend.Add("the fit failed at size " + strings.Trim(fmt.Sprint(failed), "[]"))
-	}
-	pad(&p.Y)
+	addFailures(p, "size", failed)
 	return p, nil
 }
 
-func (f *fit) estimate(x float64, res *drift.Result) interval {
-	if len(res.RobustStdErr) == 0 {
-		return around(x, res.Theta[f.Param], 0)
-	}
-	lower, upper := res.ConfInt(f.Param, level)
-	return interval{x, lower, res.Theta[f.Param], upper}
-}
-
-// scanBlockSizes returns the estimate at each size, and the sizes without one.
 func (f *fit) scanBlockSizes(ctx context.Context) (estimates []interval, failed []int, err error) {
-	settings, err := f.settings(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	settings.Method, settings.Memory = drift.Blockwise, 0
-	var firstErr error
 	rows, dim := f.data.Y.Dims()
 	own := 0
 	if f.result.Method == drift.Blockwise {
 		own = f.result.BlockSize
 	}
-	for _, size := range blockSizes(rows, dim, own) {
-		settings.BlockSize = size
-		res, err := drift.Estimate(ctx, f.driver, f.data, &settings)
-		switch {
-		case ctx.Err() != nil:
-			return nil, nil, ctx.Err()
-		case err != nil:
-			failed, firstErr = append(failed, size), cmp.Or(firstErr, err)
-		default:
-			estimates = append(estimates, f.estimate(float64(size), res))
-		}
-	}
-	if len(estimates) == 0 {
-		return nil, nil, fmt.Errorf("driftplot: Blockwise failed at every block size; at %d: %w", failed[0], firstErr)
-	}
-	return estimates, failed, nil
-}
-
-// settings returns the Settings of the fit, once they are seen to reproduce it.
-// Without the same bounds the other sizes would be fits of another model.
-func (f *fit) settings(ctx context.Context) (drift.Settings, error) {
-	var s drift.Settings
-	if f.Settings != nil {
-		s = *f.Settings
-	}
-	s.Method, s.BlockSize, s.Memory = f.result.Method, f.result.BlockSize, f.result.Memory
-	if s.Start == nil {
-		s.Start = f.result.Theta
-	}
-	if f.bare {
-		return s, nil
-	}
-	again, err := drift.Estimate(ctx, f.driver, f.data, &s)
-	if err != nil {
-		return s, fmt.Errorf("driftplot: repeating the fit with Options.Settings: %w", err)
-	}
-	for i, theta := range f.result.Theta {
-		if math.Abs(again.Theta[i]-theta) > 0.01*f.result.RobustStdErr[i] {
-			return s, errors.New("driftplot: the data and Options.Settings do not give this Result; pass those that it was fitted with")
-		}
-	}
-	return s, nil
+	return f.refit(ctx, "block size", blockSizes(rows, dim, own), func(s *drift.Settings, size int) {
+		s.Method, s.BlockSize, s.Memory, s.Lag = drift.Blockwise, size, 0, 0
+	})
 }
 
 // blockSizes returns sizes in geometric steps, and the fit's own if it has one.

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // Drift draws the fitted drift and its confidence band over the data: the mean
@@ -23,6 +24,9 @@ import (
 // same weighted mean of ψ at the start of the same steps, so the two compare
 // also where ψ depends on more than the horizontal axis. On coarse steps the
 // points are flatter than the curve: under mean reversion by a share of κh/2.
+//
+// For a fit by Auto that is removed, as are the segments' own centres, and a step
+// goes to the bin of Lag rows earlier, so that noise does not steepen the points.
 func Drift(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Result, o *Options) (*plot.Plot, error) {
 	return picture((*fit).drift).of(ctx, d, data, res, o)
 }
@@ -50,29 +54,45 @@ func (f *fit) againstLabel() string { return cmp.Or(f.AgainstLabel, f.Name) }
 
 // bin holds sums over steps, each weighted by w = Δt/Z.
 type bin struct {
-	weight, x, slope, psi float64
-	gradient              []float64 // of ψ in θ
-	// Of w², w²·slope and (w·slope)², for the robust error of the mean slope.
-	squares [3]float64
+	weight, x, psi float64
+	gradient       []float64 // of ψ in θ
+	steps          []binnedStep
 }
 
-func (b *bin) add(w, x, slope, psi float64, gradient []float64) {
-	b.weight += w
-	b.x += w * x
-	b.slope += w * slope
-	b.psi += w * psi
-	floats.AddScaled(b.gradient, w, gradient)
-	b.squares[0] += w * w
-	b.squares[1] += w * w * slope
-	b.squares[2] += w * w * slope * slope
+type binnedStep struct {
+	row           int
+	weight, slope float64
 }
 
-func (b *bin) means(cov mat.Symmetric) (observed, fitted interval) {
-	x, slope := b.x/b.weight, b.slope/b.weight
-	scatter := b.squares[2] - 2*slope*b.squares[1] + slope*slope*b.squares[0]
-	gradient := mat.NewVecDense(len(b.gradient), b.gradient)
-	return around(x, slope, math.Sqrt(max(scatter, 0))/b.weight),
-		around(x, b.psi/b.weight, math.Sqrt(max(mat.Inner(gradient, cov, gradient), 0))/b.weight)
+func (b *bin) add(step binnedStep, x, psi float64, gradient []float64) {
+	b.weight += step.weight
+	b.x += step.weight * x
+	b.psi += step.weight * psi
+	floats.AddScaled(b.gradient, step.weight, gradient)
+	b.steps = append(b.steps, step)
+}
+
+// slope returns the mean slope and its robust error, for steps that are correlated
+// up to lag rows apart.
+func (b *bin) slope(lag int) (mean, stdErr float64) {
+	for _, s := range b.steps {
+		mean += s.weight * s.slope / b.weight
+	}
+	score := func(i int) float64 { return b.steps[i].weight * (b.steps[i].slope - mean) }
+	var squares, products, near float64
+	for i, first := 0, 0; i < len(b.steps); i++ {
+		for ; b.steps[first].row < b.steps[i].row-lag; first++ {
+			near -= score(first)
+		}
+		squares, products, near = squares+score(i)*score(i), products+score(i)*near, near+score(i)
+	}
+	return mean, math.Sqrt(max(squares+2*products, squares/float64(4*lag+4))) / b.weight
+}
+
+func (b *bin) means(cov mat.Symmetric, lag int) (observed, fitted interval) {
+	x, gradient := b.x/b.weight, mat.NewVecDense(len(b.gradient), b.gradient)
+	slope, stdErr := b.slope(lag)
+	return around(x, slope, stdErr), around(x, b.psi/b.weight, math.Sqrt(max(mat.Inner(gradient, cov, gradient), 0))/b.weight)
 }
 
 // binnedDrift returns the mean of ΔY/Δt and of ψ in each bin.
@@ -85,7 +105,7 @@ func (f *fit) binnedDrift(ctx context.Context) (observed, fitted []interval, err
 	if len(edges) == 0 {
 		return nil, nil, fmt.Errorf("driftplot: %s has too few different values in %d steps to fill two bins", f.againstLabel(), len(x))
 	}
-	theta, dim := f.result.Theta, f.driver.Spec().DimY
+	theta, dim, lag := f.result.Theta, f.driver.Spec().DimY, max(f.result.Lag, 0)
 	bins := make([]bin, len(edges)+1)
 	for i := range bins {
 		bins[i].gradient = make([]float64, len(theta))
@@ -96,22 +116,46 @@ func (f *fit) binnedDrift(ctx context.Context) (observed, fitted []interval, err
 		jacobian.Zero()
 		f.driver.Drift(psi, s, theta)
 		f.driver.Jacobian(jacobian, s, theta)
-		h, volatility := f.stepLength(row), f.steps.Volatility.At(i, f.Column)
-		bins[sort.SearchFloat64s(edges, x[i])].add(h/(volatility*volatility),
-			x[i], (f.y(row+1)-f.y(row))/h, psi[f.Column], jacobian.RawRowView(f.Column))
+		early := i - lag
+		if early < 0 || f.steps.Rows[early] != row-lag { // a break or a stale stretch lies between
+			return
+		}
+		h, volatility := f.stepLength(row), f.steps.Volatility.At(early, f.Column)
+		step := binnedStep{row, h / (volatility * volatility), (f.y(row+1) - f.y(row)) / h}
+		if f.result.Method == drift.Auto {
+			step.slope = psi[f.Column] + f.residual(i)/math.Sqrt(h)
+		}
+		bins[sort.SearchFloat64s(edges, x[early])].add(step, x[i], psi[f.Column], jacobian.RawRowView(f.Column))
 	})
 	if err != nil {
 		return nil, nil, err
 	}
 	cov := cmp.Or(f.result.RobustCov, mat.NewSymDense(len(theta), nil))
 	for _, b := range bins {
-		o, m := b.means(cov)
-		if !finite(o.upper - o.lower + m.upper - m.lower) {
+		if len(b.steps) == 0 {
+			continue
+		}
+		o, m := b.means(cov, lag)
+		if !numeric.Finite(o.upper - o.lower + m.upper - m.lower) {
 			return nil, nil, fmt.Errorf("driftplot: the drift or its error is not finite near %s = %g", f.againstLabel(), o.x)
 		}
 		observed, fitted = append(observed, o), append(fitted, m)
 	}
+	if len(fitted) == 0 {
+		return nil, nil, fmt.Errorf("driftplot: no used step has another %d rows before it, which is the Result's Lag", lag)
+	}
+	slices.SortFunc(fitted, func(a, b interval) int { return cmp.Compare(a.x, b.x) })
 	return observed, fitted, nil
+}
+
+// residual returns (Δ − hψ̄)/√h of step i, which Diagnose has whitened.
+func (f *fit) residual(i int) float64 {
+	whitened := f.steps.Residuals.RawRowView(i)
+	var chol mat.Cholesky
+	if f.Column == 0 || !chol.Factorize(f.steps.Z(i)) {
+		return whitened[f.Column] * f.steps.Volatility.At(i, f.Column)
+	}
+	return floats.Dot(whitened, mat.Col(nil, f.Column, chol.RawU()))
 }
 
 // abscissas returns the place of each used step on the horizontal axis.
@@ -127,7 +171,7 @@ func (f *fit) abscissas(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	for i, v := range x {
-		if !finite(v) {
+		if !numeric.Finite(v) {
 			return nil, fmt.Errorf("driftplot: Options.Against is %g at row %d", v, f.steps.Rows[i])
 		}
 	}
@@ -183,5 +227,3 @@ func binEdges(x []float64) (edges []float64) {
 	}
 	return edges
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

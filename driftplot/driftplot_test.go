@@ -234,7 +234,7 @@ func TestDataStayBelowTheLegend(t *testing.T) {
 	data := simulate(t, m, 2000)
 	res := estimate(t, m.Driver, data, nil)
 	for _, picture := range []func(context.Context, drift.Driver, drift.Data, *drift.Result, *Options) (*plot.Plot, error){
-		Series, Drift, BlockSize, Quantiles, Autocorrelation,
+		Series, Drift, Lag, BlockSize, Quantiles, Autocorrelation,
 	} {
 		p, err := picture(t.Context(), m.Driver, data, res, nil)
 		if err != nil {
@@ -365,6 +365,7 @@ func TestOddInput(t *testing.T) {
 		{"Given parameters: kappa", func(in *input) { in.res = drift.Result{Theta: theta, Params: res.Params} }},
 		{"Given parameters: kappa", func(in *input) { in.res = drift.Result{Theta: theta} }},
 		{"Given", func(in *input) { in.res, in.data.Breaks = drift.Result{Theta: theta}, []int{0, 1, 2, 299, 300} }},
+		{"which is the Result's Lag", func(in *input) { in.res.Lag = 300 }},
 		{"0 parameters", func(in *input) { in.res = drift.Result{} }},
 		{"NaN", func(in *input) { in.res.Theta = []float64{math.NaN(), 1} }},
 		{"or neither", func(in *input) { in.res.RobustCov = nil }},

@@ -93,6 +93,17 @@ func ExampleDrift() {
 	// Output: drift, per unit of time against √ν
 }
 
+func ExampleLag() {
+	ctx := context.Background()
+	driver, data, res := fitExample(ctx)
+	p, err := driftplot.Lag(ctx, driver, data, res, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(p.Y.Label.Text, "against", p.X.Label.Text)
+	// Output: theta1 against lag, in rows
+}
+
 func ExampleBlockSize() {
 	ctx := context.Background()
 	driver, data, res := fitExample(ctx)

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // Options chooses what is drawn. A zero field means its documented default.
@@ -33,10 +34,10 @@ type Options struct {
 	// AgainstLabel labels that axis.
 	AgainstLabel string
 
-	// Param is the index of the parameter that [BlockSize] draws.
+	// Param is the index of the parameter that [Lag] and [BlockSize] draw.
 	Param int
-	// Settings are those that the fit was made with. [BlockSize] fits again,
-	// and needs them if they bound or fix a parameter.
+	// Settings are those that the fit was made with. [Lag] and [BlockSize] fit
+	// again, and need them if they bound or fix a parameter.
 	Settings *drift.Settings
 }
 
@@ -74,7 +75,7 @@ func newFit(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Res
 	switch p := len(res.Theta); {
 	case !f.bare && (len(res.RobustStdErr) != p || res.RobustCov == nil || res.RobustCov.SymmetricDim() != p):
 		return nil, fmt.Errorf("driftplot: the Result needs both RobustStdErr and RobustCov for its %d parameters, or neither", p)
-	case slices.ContainsFunc(res.RobustStdErr, func(e float64) bool { return e < 0 || !finite(e) }):
+	case slices.ContainsFunc(res.RobustStdErr, func(e float64) bool { return e < 0 || !numeric.Finite(e) }):
 		return nil, fmt.Errorf("driftplot: the Result's RobustStdErr is %g, want finite numbers from 0 up", res.RobustStdErr)
 	case f.Column < 0 || f.Column >= dim:
 		return nil, fmt.Errorf("driftplot: Options.Column is %d, want 0 to %d", f.Column, dim-1)
@@ -105,7 +106,7 @@ func (draw picture) of(ctx context.Context, d drift.Driver, data drift.Data, res
 // checked refuses a picture whose axes overflow, which no canvas could draw.
 func (draw picture) checked(ctx context.Context, f *fit) (*plot.Plot, error) {
 	p, err := draw(f, ctx)
-	if err == nil && !finite(p.X.Max-p.X.Min+p.Y.Max-p.Y.Min) {
+	if err == nil && !numeric.Finite(p.X.Max-p.X.Min+p.Y.Max-p.Y.Min) {
 		return nil, fmt.Errorf("driftplot: the axes of %q overflow; choose other units", p.Title.Text)
 	}
 	return p, err

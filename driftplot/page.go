@@ -2,6 +2,7 @@ package driftplot
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,12 +24,15 @@ import (
 // to nil to leave its place empty.
 type Page struct {
 	// Title is written at the top, and is wrapped to the width of the page. It
-	// starts as the estimates, their robust errors and the kinds of warning.
+	// starts as the estimates, their errors or intervals, and the kinds of warning.
 	Title string
 
 	Series                     *plot.Plot // the first row
 	Drift, BlockSize           *plot.Plot // the second
 	Quantiles, Autocorrelation *plot.Plot // the third
+
+	// Lag takes the place of BlockSize, which is then nil, for a fit by Auto.
+	Lag *plot.Plot
 }
 
 // NewPage draws all the pictures of a fit. They read well at 24 by 24 cm.
@@ -38,13 +42,17 @@ func NewPage(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Re
 		return nil, err
 	}
 	page := &Page{Title: f.title()}
+	refits, drawRefits := &page.BlockSize, (*fit).blockSize
+	if res.Method == drift.Auto {
+		refits, drawRefits = &page.Lag, (*fit).lag
+	}
 	for _, panel := range []struct {
 		dst  **plot.Plot
 		draw picture
 	}{
 		{&page.Series, (*fit).series},
 		{&page.Drift, (*fit).drift},
-		{&page.BlockSize, (*fit).blockSize},
+		{refits, drawRefits},
 		{&page.Quantiles, (*fit).quantiles},
 		{&page.Autocorrelation, (*fit).autocorrelation},
 	} {
@@ -57,10 +65,15 @@ func NewPage(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Re
 
 func (f *fit) title() string {
 	res := f.result
-	parts := make([]string, len(res.Theta))
+	parts, errorsAre := make([]string, len(res.Theta)), "± one standard error"
 	for i, theta := range res.Theta {
 		value := fmt.Sprintf("%.6g", theta)
-		if !f.bare {
+		switch {
+		case f.bare:
+		case res.Method == drift.Auto && res.RobustStdErr[i] > 0: // on a short span its error is no guide
+			lower, upper := res.ConfInt(i, level)
+			value, errorsAre = withInterval(interval{0, lower, theta, upper}, res.RobustStdErr[i]), "with 95% intervals"
+		default:
 			value = withError(theta, res.RobustStdErr[i])
 		}
 		// No-break spaces keep each estimate on one line.
@@ -69,7 +82,7 @@ func (f *fit) title() string {
 	if f.bare {
 		return "Given parameters: " + strings.Join(parts, ", ")
 	}
-	s := fmt.Sprintf("%v fit, ± one standard error: %s", res.Method, strings.Join(parts, ", "))
+	s := fmt.Sprintf("%v fit, %s: %s", res.Method, errorsAre, strings.Join(parts, ", "))
 	var kinds []string
 	for _, warning := range res.Warnings {
 		kind := drift.WarningKind("other")
@@ -86,16 +99,31 @@ func (f *fit) title() string {
 	return s
 }
 
-// withError formats an estimate down to the second digit of its error.
 func withError(value, stdErr float64) string {
 	switch {
 	case stdErr == 0:
 		return fmt.Sprintf("%g (fixed)", value)
-	case stdErr < 1e-6 || stdErr > 1e6:
+	case extreme(stdErr):
 		return fmt.Sprintf("%.6g ± %.2g", value, stdErr)
 	}
-	decimals := max(0, 1-int(math.Floor(math.Log10(stdErr))))
-	return fixed(value, decimals) + " ± " + fixed(stdErr, decimals)
+	return resolved(value, stdErr) + " ± " + resolved(stdErr, stdErr)
+}
+
+func withInterval(v interval, stdErr float64) string {
+	return fmt.Sprintf("%s (%s to %s)", resolved(v.value, stdErr), resolved(v.lower, stdErr), resolved(v.upper, stdErr))
+}
+
+func extreme(stdErr float64) bool { return stdErr < 1e-6 || stdErr > 1e6 }
+
+// resolved formats a value down to the second digit of its error.
+func resolved(value, stdErr float64) string {
+	switch {
+	case math.IsInf(value, 0):
+		return strings.Replace(fmt.Sprint(value), "Inf", "∞", 1)
+	case extreme(stdErr):
+		return fmt.Sprintf("%.6g", value)
+	}
+	return fixed(value, max(0, 1-int(math.Floor(math.Log10(stdErr)))))
 }
 
 // Draw draws the page on a canvas.
@@ -111,7 +139,7 @@ func (p *Page) Draw(c draw.Canvas) {
 		c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y}, lines)
 		c.Max.Y -= style.Height(lines) + gap
 	}
-	rows := [][]*plot.Plot{{p.Series}, {p.Drift, p.BlockSize}, {p.Quantiles, p.Autocorrelation}}
+	rows := [][]*plot.Plot{{p.Series}, {p.Drift, cmp.Or(p.BlockSize, p.Lag)}, {p.Quantiles, p.Autocorrelation}}
 	for y, row := range rows {
 		tiles := draw.Tiles{Rows: len(rows), Cols: len(row), PadX: gap, PadY: gap}
 		for x, panel := range row {

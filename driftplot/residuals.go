@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/plot"
@@ -53,14 +54,15 @@ func quantilePairs(sample []float64) (points plotter.XYs) {
 
 // Autocorrelation draws that of the standardized residuals at up to 30 lags,
 // with the p value of their Ljung–Box test. A large negative value at lag 1 is
-// the mark of measurement noise.
+// the mark of measurement noise. Where Auto has taken a lag, correlations within it
+// do no harm: they are greyed and not tested, and the range of chance allows for them.
 func Autocorrelation(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Result, o *Options) (*plot.Plot, error) {
 	return picture((*fit).autocorrelation).of(ctx, d, data, res, o)
 }
 
 func (f *fit) autocorrelation(context.Context) (*plot.Plot, error) {
 	n := len(f.steps.Rows)
-	lags := max(1, min(30, n/5))
+	lags := max(1, min(max(30, 2*f.result.Lag), n/5))
 	correlations, err := f.steps.Autocorrelation(f.Column, lags)
 	if err != nil {
 		return nil, err
@@ -73,20 +75,27 @@ func (f *fit) autocorrelation(context.Context) (*plot.Plot, error) {
 	for i, r := range correlations {
 		bars[i] = interval{float64(i + 1), min(r, 0), r, max(r, 0)}
 	}
-	stdErr := 1 / math.Sqrt(float64(n))
-	chance := band(paleOrange, []interval{around(0, 0, stdErr), around(float64(lags+1), 0, stdErr)})
-	points := dots(values(bars), blue, 2)
+	allowed := min(max(f.result.Lag, 0), lags)
+	stdErr := math.Sqrt((1 + 2*floats.Dot(correlations[:allowed], correlations[:allowed])) / float64(n)) // Bartlett's
+	chance := band(paleOrange, []interval{around(float64(allowed), 0, stdErr), around(float64(lags+1), 0, stdErr)})
+	within, points := dots(values(bars[:allowed]), grey, 2), dots(values(bars[allowed:]), blue, 2)
 
 	p := newPlot("Residual autocorrelation", "lag, in steps", "autocorrelation")
 	p.Add(chance, line(plotter.XYs{{}, {X: float64(lags + 1)}}, ink, 0.5))
-	addBars(p, bars, blue, 1)
-	p.Add(points)
+	addBars(p, bars[:allowed], grey, 1)
+	addBars(p, bars[allowed:], blue, 1)
+	p.Add(within, points)
+	pad(&p.Y)
+	if allowed > 0 {
+		p.Legend.Add(fmt.Sprintf("allowed for by the lag of %d", f.result.Lag), within)
+		p.Legend.Add("beyond it, with the 95% range of chance", chance, points)
+		return p, nil
+	}
 	verdict := fmt.Sprintf("p = %.3f", test.P)
 	if test.P < 0.001 {
 		verdict = "p < 0.001"
 	}
 	p.Legend.Add("residuals: Ljung–Box "+verdict, points)
 	p.Legend.Add("95% range for white noise", chance)
-	pad(&p.Y)
 	return p, nil
 }

@@ -1,6 +1,7 @@
 package driftplot
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -11,6 +12,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // level is that of every interval, and normalQuantile its half-width in
@@ -21,6 +24,7 @@ const level, normalQuantile = 0.95, 1.959963984540054
 var (
 	paper      = color.White
 	ink        = color.Gray{Y: 0x30}
+	grey       = color.Gray{Y: 0x98}
 	blue       = color.NRGBA{R: 0x00, G: 0x62, B: 0xa8, A: 0xff}
 	paleBlue   = color.NRGBA{R: 0xb5, G: 0xd5, B: 0xee, A: 0xff}
 	orange     = color.NRGBA{R: 0xd5, G: 0x5e, B: 0x00, A: 0xff}
@@ -124,6 +128,60 @@ func values(intervals []interval) (points plotter.XYs) {
 		points = append(points, plotter.XY{X: v.x, Y: v.value})
 	}
 	return points
+}
+
+// cutWild makes unbounded the few numbers so far out that they would flatten the rest.
+func cutWild(runs ...[]interval) {
+	var centres, widths []float64
+	for _, v := range slices.Concat(runs...) {
+		if centres = append(centres, v.value); numeric.Finite(v.upper - v.lower) {
+			widths = append(widths, v.upper-v.lower)
+		}
+	}
+	slices.Sort(centres)
+	slices.Sort(widths)
+	lo, hi := centres[len(centres)/20], centres[len(centres)-1-len(centres)/20]
+	reach := hi - lo
+	if len(widths) > 0 {
+		reach += 2 * widths[len(widths)/2]
+	}
+	for _, run := range runs {
+		for i := range run {
+			for _, y := range []*float64{&run[i].lower, &run[i].value, &run[i].upper} {
+				if reach > 0 && (*y < lo-reach || *y > hi+reach) {
+					*y = math.Copysign(math.Inf(1), *y-lo)
+				}
+			}
+		}
+	}
+}
+
+// frame sets an axis to hold the intervals, and moves their unbounded ends to its
+// edges, so that they run off the picture.
+func frame(axis *plot.Axis, runs ...[]interval) {
+	var below, above bool
+	for _, v := range slices.Concat(runs...) {
+		below, above = below || math.IsInf(v.lower, -1), above || math.IsInf(v.upper, 1)
+		for _, y := range []float64{v.lower, v.value, v.upper} {
+			if numeric.Finite(y) {
+				axis.Min, axis.Max = min(axis.Min, y), max(axis.Max, y)
+			}
+		}
+	}
+	room := cmp.Or(axis.Max-axis.Min, math.Abs(axis.Max), 1) / 4
+	if below {
+		axis.Min -= room
+	}
+	if above {
+		axis.Max += room
+	}
+	pad(axis)
+	held := func(y float64) float64 { return min(max(y, axis.Min), axis.Max) }
+	for _, run := range runs {
+		for i, v := range run {
+			run[i] = interval{v.x, held(v.lower), held(v.value), held(v.upper)}
+		}
+	}
 }
 
 // band fills the ranges of each run of intervals.

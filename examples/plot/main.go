@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
 	"gonum.org/v1/plot/vg"
 
@@ -36,7 +35,7 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	options := cli.FileFlags(flags)
 	picture := flags.String("out", "fit.png", "`file` to write: .png, .svg or .pdf")
 	var settings drift.Settings
-	flags.TextVar(&settings.Method, "method", drift.Corrected, "`name` of the method: Blockwise or Corrected")
+	flags.TextVar(&settings.Method, "method", drift.Auto, "`name` of the method: Auto, Corrected or Blockwise")
 	flags.IntVar(&settings.BlockSize, "block", 0, "steps in a block of Blockwise; 0 means the default")
 	if err := flags.Parse(args); err != nil {
 		return err
@@ -49,11 +48,12 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	driver, data := cli.Reversion(options), table.Data
 	res, err := drift.Estimate(ctx, driver, data, &settings)
 	if err != nil {
-		return err
+		return cli.DateError(err, table)
 	}
+	cli.DateWarnings(res, table)
 	fmt.Fprintf(out, "\n%v\n", res)
 
-	labels := axisLabels(&table.Report, options)
+	labels := axisLabels(table, options)
 	page, err := driftplot.NewPage(ctx, driver, data, res, labels)
 	if err != nil {
 		return err
@@ -65,18 +65,17 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	return nil
 }
 
-func axisLabels(report *series.Report, options *series.Options) *driftplot.Options {
-	if report.Y == nil { // a simulated path
+func axisLabels(table *series.Table, options *series.Options) *driftplot.Options {
+	report := &table.Report
+	if report.Y == nil && !options.Wide { // a simulated path
 		return &driftplot.Options{TimeLabel: "years"}
 	}
-	name := cmp.Or(report.Columns[report.Y[0]-1], fmt.Sprint("column ", report.Y[0]))
+	name := "value"
+	if !options.Wide {
+		name = cmp.Or(report.Columns[report.Y[0]-1], fmt.Sprint("column ", report.Y[0]))
+	}
 	if options.Log {
 		name = "log " + name
 	}
-	unit := cmp.Or(map[time.Duration]string{series.Year: "years", series.Day: "days"}[options.Unit], "time")
-	origin := "the first row"
-	if !report.First.IsZero() {
-		origin = report.First.Format(time.DateOnly)
-	}
-	return &driftplot.Options{Name: name, TimeLabel: unit + " since " + origin}
+	return &driftplot.Options{Name: name, Dates: table.Dates()}
 }

@@ -26,8 +26,8 @@ func picture(t *testing.T, args ...string) string {
 }
 
 func TestSimulatedPath(t *testing.T) {
-	if svg := picture(t); !strings.Contains(svg, "Corrected fit") || !strings.Contains(svg, ">years<") {
-		t.Error("the page does not show a Corrected fit over years")
+	if svg := picture(t); !strings.Contains(svg, "Auto fit") || !strings.Contains(svg, "against the lag") || !strings.Contains(svg, ">years<") {
+		t.Error("the page does not show an Auto fit over years")
 	}
 }
 
@@ -43,7 +43,7 @@ func TestFileGivesTheLabels(t *testing.T) {
 		t.Fatal(err)
 	}
 	svg := picture(t, "-column", "2", "-unit", "day", "-log", "-method", "blockwise", "-block", "9", file)
-	for _, want := range []string{">log rate<", ">days since 2020-01-02<", "Blockwise fit at size 9"} {
+	for _, want := range []string{">log rate<", ">date (UTC)<", ">2021<", "Blockwise fit at size 9"} {
 		if !strings.Contains(svg, want) {
 			t.Errorf("the page lacks %q", want)
 		}
