@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/formula"
 )
 
 const fineStep = 1e-5
@@ -42,8 +43,8 @@ func median(values []float64) float64 {
 }
 
 // againstSum alternates f with floats.Sum over y, on one thread, and reports the
-// median ratio of their times.
-func againstSum(b *testing.B, y []float64, rows int, f func()) {
+// median ratio of their times per value.
+func againstSum(b *testing.B, y []float64, rows, dim int, f func()) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	runtime.GC()
 	b.ReportAllocs()
@@ -53,7 +54,7 @@ func againstSum(b *testing.B, y []float64, rows int, f func()) {
 		ratios, times = append(ratios, fit/sum), append(times, fit)
 	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(median(ratios), "×Sum")
+	b.ReportMetric(median(ratios)*float64(len(y))/float64(rows*dim), "×Sum")
 	b.ReportMetric(median(times)/float64(rows), "ns/row")
 }
 
@@ -61,7 +62,7 @@ func benchmarkMethods(b *testing.B, name string, d drift.Driver, rows int) {
 	for _, m := range methods {
 		b.Run(name+"/"+m.String(), func(b *testing.B) {
 			data, y := pathData(rows, d.Spec().DimY)
-			againstSum(b, y, rows, func() { estimate(b, d, data, drift.Settings{Method: m}) })
+			againstSum(b, y, rows, d.Spec().DimY, func() { estimate(b, d, data, drift.Settings{Method: m}) })
 		})
 	}
 }
@@ -87,11 +88,57 @@ func BenchmarkLong(b *testing.B) {
 	benchmarkMethods(b, "own", line{}, 50_000_000)
 }
 
+// workload is a fit to paths that revert to 0 with the given κh.
+type workload struct {
+	name    string
+	d       drift.Driver
+	method  drift.Method
+	rows    int
+	perStep float64
+}
+
+func (w workload) fit(b *testing.B) func() {
+	dim := w.d.Spec().DimY
+	y := revertingAt(w.rows*dim-1, 5, w.perStep/5, 1)
+	floats.AddConst(-1, y)
+	data := drift.Data{Y: mat.DenseCopyOf(mat.NewDense(dim, w.rows, y).T()), Step: w.perStep / 5}
+	return func() { estimate(b, w.d, data, drift.Settings{Method: w.method}) }
+}
+
+func workloads() []workload {
+	const fine, daily = 5 * fineStep, 0.02
+	cubic, saturating := must(formula.Parse("a*y - b*y^3")), must(formula.Parse("-a*tanh(y - m)"))
+	return []workload{
+		{"Corrected", drift.MeanReversion(), drift.Corrected, 50_000_000, fine},
+		{"fine", drift.MeanReversion(), drift.Auto, 50_000_000, fine},
+		{"daily", drift.MeanReversion(), drift.Auto, 50_000_000, daily},
+		{"short", drift.MeanReversion(), drift.Auto, 20_000, 5e-4},
+		{"own", line{}, drift.Auto, 5_000_000, fine},
+		{"cubic/fine", cubic, drift.Auto, 5_000_000, fine},
+		{"cubic/daily", cubic, drift.Auto, 5_000_000, daily},
+		{"tanh/fine", saturating, drift.Auto, 5_000_000, fine},
+		{"tanh/daily", saturating, drift.Auto, 5_000_000, daily},
+		{"tanh/Func", drift.Func(saturating.Spec(), func(dst []float64, s *drift.State, theta []float64) {
+			dst[0] = -theta[0] * math.Tanh(s.Y[0]-theta[1])
+		}), drift.Corrected, 5_000_000, fine},
+		{"vector/fine", drift.VectorMeanReversion(20), drift.Auto, 50_000, fine},
+		{"vector/daily", drift.VectorMeanReversion(20), drift.Auto, 50_000, daily},
+	}
+}
+
+// BenchmarkWorkloads reports the time per value of Y, over that of floats.Sum per
+// value on 5·10⁷.
+func BenchmarkWorkloads(b *testing.B) {
+	reference := slices.Repeat([]float64{1}, 50_000_000)
+	for _, w := range workloads() {
+		b.Run(w.name, func(b *testing.B) { againstSum(b, reference, w.rows, w.d.Spec().DimY, w.fit(b)) })
+	}
+}
+
 func BenchmarkThreads(b *testing.B) {
-	for name, d := range map[string]drift.Driver{"MeanReversion": drift.MeanReversion(), "own": line{}} {
-		b.Run(name, func(b *testing.B) {
-			data, _ := pathData(50_000_000, 1)
-			fit := func() { estimate(b, d, data, drift.Settings{Method: drift.Corrected}) }
+	for _, w := range workloads() {
+		b.Run(w.name, func(b *testing.B) {
+			fit := w.fit(b)
 			var gains []float64
 			for b.Loop() {
 				gains = append(gains, onThreads(1, fit)/onThreads(2, fit))
@@ -127,7 +174,7 @@ func BenchmarkStream(b *testing.B) {
 	for _, m := range methods {
 		b.Run(m.String(), func(b *testing.B) {
 			_, y := pathData(rows, 1)
-			againstSum(b, y, rows, func() {
+			againstSum(b, y, rows, 1, func() {
 				a := accumulator(b, drift.MeanReversion(), drift.Settings{Method: m, BlockSize: 84, Memory: 4096})
 				for part := range slices.Chunk(y, piece) {
 					add(b, a, drift.Data{Y: mat.NewVecDense(len(part), part), Step: fineStep})
