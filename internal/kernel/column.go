@@ -10,12 +10,22 @@ import "math"
 
 // Columns returns count zeroed columns of the given length.
 func Columns(count, length int) [][]float64 {
-	all := make([]float64, count*length)
-	cols := make([][]float64, count)
+	stride := length
+	if length > 64 { // each starts a cache line
+		stride = (length + 7) &^ 7
+	}
+	all, cols := make([]float64, count*stride), make([][]float64, count)
 	for i := range cols {
-		cols[i] = all[i*length : (i+1)*length : (i+1)*length]
+		cols[i] = all[i*stride:][:length:length]
 	}
 	return cols
+}
+
+// Prefetch starts to bring a into the cache.
+func Prefetch(a []float64) {
+	if vector {
+		prefetchAVX2(a)
+	}
 }
 
 // Fill sets every element of dst to v.
@@ -26,6 +36,19 @@ func Fill(dst []float64, v float64) {
 	}
 	for ; n < len(dst); n *= 2 {
 		copy(dst[n:], dst[:n])
+	}
+}
+
+// Repeat sets dst[k] = a[k/times].
+func Repeat(dst, a []float64, times int) {
+	for i := 0; len(dst) > 0; i++ {
+		run, v := dst[:min(times, len(dst))], a[i]
+		for dst = dst[len(run):]; len(run) >= 4; run = run[4:] {
+			run[0], run[1], run[2], run[3] = v, v, v, v
+		}
+		for k := range run {
+			run[k] = v
+		}
 	}
 }
 
@@ -197,8 +220,11 @@ func AddGrouped(dst, a, b []float64, first, run int) {
 	}
 }
 
+// MaxBatch is the most that BatchLength returns.
+const MaxBatch = 512
+
 // BatchLength returns how many of so many steps to hold at once: few enough for
 // the columns to stay in the cache, and to cost a short fit little to allocate.
 func BatchLength(columns, steps int) int {
-	return min(max((1<<17)/columns, 64), max(steps/16&^15, 128), 512, steps)
+	return min(max((1<<17)/columns&^15, 64), max(steps/16&^15, 128), MaxBatch, steps)
 }

@@ -37,6 +37,7 @@ func TestColumns(t *testing.T) {
 				}
 			}
 			each("Fill", func(d []float64) { Fill(d, 3) }, func(int, float64) float64 { return 3 })
+			each("Repeat", func(d []float64) { Repeat(d, a, 6) }, func(i int, _ float64) float64 { return a[i/6] })
 			each("Combine", func(d []float64) { Combine(d, 3, a, -2, b) }, func(i int, _ float64) float64 { return 3 * (a[i] - 2*b[i]) })
 			each("Mul", func(d []float64) { Mul(d, 3, a, b) }, func(i int, _ float64) float64 { return 3 * a[i] * b[i] })
 			each("MulAdd", func(d []float64) { MulAdd(d, -3, a, b) }, func(i int, v float64) float64 { return v - 3*a[i]*b[i] })
@@ -51,12 +52,12 @@ func TestColumns(t *testing.T) {
 				t.Fatalf("sums, length %d, offset %d: got %v, want %v", n, offset, got, want)
 			}
 
-			moments := make([]float64, 6)
-			for i, w := range a[:n] {
-				g, d := 3-b[i], b[i+1]-b[i]
-				floats.AddScaled(moments, w, []float64{1, g, g * g, d, g * d, d * d})
+			moments := make([]float64, 10)
+			for i, f := range a[:n] {
+				g, d, laterG, laterD := 3-b[i], b[i+1]-b[i], 3-b[i+2], b[i+3]-b[i+2]
+				floats.AddScaled(moments, 1/f, []float64{1, g, g * g, d, g * d, d * d, laterG, g * laterG, laterD, g * laterD})
 			}
-			if m := SumMoments(a[:n], b, 3); !floats.EqualApprox([]float64{m.W, m.G, m.GG, m.D, m.GD, m.DD}, moments, 1e-13) {
+			if m := SumMoments(a[:n], b, 3, 2); !floats.EqualApprox([]float64{m.W, m.G, m.GG, m.D, m.GD, m.DD, m.LaterG, m.LaterGG, m.LaterD, m.LaterGD}, moments, 1e-13) {
 				t.Fatalf("SumMoments, length %d, offset %d: got %v, want %v", n, offset, m, moments)
 			}
 			for _, run := range []int{1, 5, 32} {
@@ -103,6 +104,29 @@ func TestRuns(t *testing.T) {
 				if !floats.EqualApprox(dots, wantDots, 1e-13) || !floats.EqualApprox(squares, wantSquares, 1e-13) {
 					t.Fatalf("%d runs of %d: got %v and %v, want %v and %v", count, run, dots, squares, wantDots, wantSquares)
 				}
+			}
+		}
+	}
+}
+
+func TestGram(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	const stride = 15
+	var columns [][]float64
+	for k := range 20 {
+		columns = append(columns, positive(rng, 1100)[k%4:])
+	}
+	for _, n := range []int{0, 1, 2, 3, 4, 31, 512, 1027} {
+		for shape := range 6 * 14 {
+			left, right, got := columns[:shape%6], columns[6:][:shape/6], positive(rng, 6*stride)
+			want := slices.Clone(got)
+			for i, a := range left {
+				for j, b := range right {
+					want[i*stride+j] += floats.Dot(a[:n], b[:n])
+				}
+			}
+			if AddGram(got, stride, left, right, n); !floats.EqualApprox(got, want, 1e-13) {
+				t.Fatalf("%d×%d of length %d: got %v, want %v", len(left), len(right), n, got, want)
 			}
 		}
 	}

@@ -40,4 +40,12 @@ func scanAVX2(dst, q []float64, state *scanState, anchor float64)
 // momentsAVX2 needs a length that is a positive multiple of 4.
 //
 //go:noescape
-func momentsAVX2(m *Moments, w, y []float64, origin float64)
+func momentsAVX2(m *Moments, f, y, later []float64, origin float64)
+
+// tileAVX2 sets dst to the dot products of a, and then of b, with six columns.
+//
+//go:noescape
+func tileAVX2(dst *[12]float64, a, b *float64, right *[6]*float64, n int)
+
+//go:noescape
+func prefetchAVX2(a []float64)

@@ -355,49 +355,126 @@ loop:
 	VZEROUPPER
 	RET
 
-#define STORETOTAL(sum, o) \
-	VMOVAPD sum, Y0; \
-	TOTAL; \
-	VMOVSD  X0, o(DI)
+// TOTALS stores the sums of the lanes of a and of b, side by side. low is the low
+// half of a.
+#define TOTALS(a, b, low, o) \
+	VHADDPD      b, a, a; \
+	VEXTRACTF128 $1, a, X14; \
+	VADDPD       low, X14, X14; \
+	VMOVUPD      X14, o(DI)
 
-// func momentsAVX2(m *Moments, w, y []float64, origin float64)
-TEXT ·momentsAVX2(SB), NOSPLIT, $0-64
+// func momentsAVX2(m *Moments, f, y, later []float64, origin float64)
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-88
 	MOVQ         m+0(FP), DI
-	MOVQ         w_base+8(FP), DX
-	MOVQ         w_len+16(FP), CX
+	MOVQ         f_base+8(FP), DX
+	MOVQ         f_len+16(FP), CX
 	MOVQ         y_base+32(FP), SI
-	VBROADCASTSD origin+56(FP), Y14
-	VXORPD       Y8, Y8, Y8
-	VXORPD       Y9, Y9, Y9
-	VXORPD       Y10, Y10, Y10
-	VXORPD       Y11, Y11, Y11
-	VXORPD       Y12, Y12, Y12
-	VXORPD       Y13, Y13, Y13
+	MOVQ         later_base+56(FP), BX
+	VZEROALL
+	VBROADCASTSD origin+80(FP), Y14
+	VBROADCASTSD one<>(SB), Y15
+	XORQ         AX, AX
 
 loop:
-	VMOVUPD     (DX), Y0     // w
-	VMOVUPD     (SI), Y1
-	VMOVUPD     8(SI), Y2
-	VSUBPD      Y1, Y2, Y2   // Δ
-	VSUBPD      Y1, Y14, Y1  // g
+	VDIVPD      (DX)(AX*8), Y15, Y0 // w
+	VSUBPD      (SI)(AX*8), Y14, Y1 // G
+	VMOVUPD     8(SI)(AX*8), Y2
+	VSUBPD      (SI)(AX*8), Y2, Y2  // D
 	VMULPD      Y0, Y1, Y3
-	VMULPD      Y0, Y2, Y4
-	VADDPD      Y0, Y8, Y8
-	VADDPD      Y3, Y9, Y9
-	VFMADD231PD Y3, Y1, Y10
-	VADDPD      Y4, Y11, Y11
-	VFMADD231PD Y4, Y1, Y12
-	VFMADD231PD Y4, Y2, Y13
-	ADDQ        $32, SI
-	ADDQ        $32, DX
-	SUBQ        $4, CX
-	JGT         loop
+	VADDPD      Y0, Y4, Y4
+	VADDPD      Y3, Y5, Y5
+	VFMADD231PD Y3, Y1, Y6
+	VMULPD      Y0, Y2, Y1
+	VADDPD      Y1, Y7, Y7
+	VFMADD231PD Y3, Y2, Y8
+	VFMADD231PD Y1, Y2, Y9
+	VSUBPD      (BX)(AX*8), Y14, Y1 // the later G
+	VMOVUPD     8(BX)(AX*8), Y2
+	VSUBPD      (BX)(AX*8), Y2, Y2  // the later D
+	VFMADD231PD Y0, Y1, Y10
+	VFMADD231PD Y3, Y1, Y11
+	VFMADD231PD Y0, Y2, Y12
+	VFMADD231PD Y3, Y2, Y13
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
 
-	STORETOTAL(Y8, Moments_W)
-	STORETOTAL(Y9, Moments_G)
-	STORETOTAL(Y10, Moments_GG)
-	STORETOTAL(Y11, Moments_D)
-	STORETOTAL(Y12, Moments_GD)
-	STORETOTAL(Y13, Moments_DD)
+	TOTALS(Y4, Y5, X4, Moments_W)
+	TOTALS(Y6, Y7, X6, Moments_GG)
+	TOTALS(Y8, Y9, X8, Moments_GD)
+	TOTALS(Y10, Y11, X10, Moments_LaterG)
+	TOTALS(Y12, Y13, X12, Moments_LaterD)
 	VZEROUPPER
+	RET
+
+// TILE adds four elements of each of the twelve products. LOAD(row, to) reads a row.
+#define TILECOLUMN(LOAD, row, upper, lower) \
+	LOAD(row, Y12); \
+	VFMADD231PD Y12, Y14, upper; \
+	VFMADD231PD Y12, Y15, lower
+
+#define TILE(LOAD) \
+	LOAD(SI, Y14); \
+	LOAD(DX, Y15); \
+	TILECOLUMN(LOAD, R8, Y0, Y6); \
+	TILECOLUMN(LOAD, R9, Y1, Y7); \
+	TILECOLUMN(LOAD, R10, Y2, Y8); \
+	TILECOLUMN(LOAD, R11, Y3, Y9); \
+	TILECOLUMN(LOAD, R12, Y4, Y10); \
+	TILECOLUMN(LOAD, R13, Y5, Y11)
+
+#define WHOLE(row, to) VMOVUPD (row)(AX*8), to
+#define MASKED(row, to) VMASKMOVPD (row)(AX*8), Y13, to
+
+// func tileAVX2(dst *[12]float64, a, b *float64, right *[6]*float64, n int)
+TEXT ·tileAVX2(SB), NOSPLIT, $0-40
+	VZEROALL
+	MOVQ n+32(FP), CX
+	TAILMASK(CX)
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), DX
+	MOVQ right+24(FP), DI
+	MOVQ (DI), R8
+	MOVQ 8(DI), R9
+	MOVQ 16(DI), R10
+	MOVQ 24(DI), R11
+	MOVQ 32(DI), R12
+	MOVQ 40(DI), R13
+	MOVQ dst+0(FP), DI
+	XORQ AX, AX
+	MOVQ CX, BX
+	ANDQ $-4, BX
+	JZ   rest
+
+four:
+	TILE(WHOLE)
+	ADDQ $4, AX
+	CMPQ AX, BX
+	JLT  four
+
+rest:
+	CMPQ AX, CX
+	JGE  done
+	TILE(MASKED)
+
+done:
+	TOTALS(Y0, Y1, X0, 0)
+	TOTALS(Y2, Y3, X2, 16)
+	TOTALS(Y4, Y5, X4, 32)
+	TOTALS(Y6, Y7, X6, 48)
+	TOTALS(Y8, Y9, X8, 64)
+	TOTALS(Y10, Y11, X10, 80)
+	VZEROUPPER
+	RET
+
+// func prefetchAVX2(a []float64)
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
+	MOVQ a_base+0(FP), SI
+	MOVQ a_len+8(FP), CX
+
+line:
+	PREFETCHT1 (SI)
+	ADDQ       $64, SI
+	SUBQ       $8, CX
+	JGT        line
 	RET

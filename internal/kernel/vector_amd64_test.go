@@ -17,6 +17,7 @@ func TestPureGo(t *testing.T) {
 	withoutVector(t)
 	t.Run("columns", TestColumns)
 	t.Run("runs", TestRuns)
+	t.Run("gram", TestGram)
 	t.Run("scan", TestScanEqualsSingleSteps)
 	t.Run("invert", TestInvert)
 }
@@ -38,7 +39,7 @@ func BenchmarkKernels(b *testing.B) {
 		{"Dot", func() { Dot(y, x) }},
 		{"AddDots", func() { AddDots(dst[:n/16], x, y, 16) }},
 		{"SquaredSteps", func() { SquaredSteps(dst[:n/84], x, 84) }},
-		{"SumMoments", func() { SumMoments(y, x, 1) }},
+		{"SumMoments", func() { SumMoments(y, x, 1, 0) }},
 		{"Scan", func() { s.Scan(dst, x, 32) }},
 	} {
 		loop := func(b *testing.B) {

@@ -37,7 +37,7 @@ func (a Auto) Rules(spec model.Spec) (rules pass.Rules, missing string, err erro
 // lagged returns the rules with a lag, and all that follows from it.
 func (Auto) lagged(rules pass.Rules, lag int, e *pass.Exponential) pass.Rules {
 	weights := rules.Weights.(pass.Forecast)
-	weights.Patience = lag
+	weights.Patience, weights.Hold = lag, true
 	rules.Lag, rules.Weights, rules.Exponential, rules.Careful = lag, weights, e, true
 	rules.Shortfall = fmt.Sprintf("with a lag of %d, the first %d steps of each segment are instruments only; use longer segments", lag, rules.Reach())
 	if rules.Block > 1 {

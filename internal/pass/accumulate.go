@@ -1,58 +1,137 @@
 package pass
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"bytes"
 
 	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/record"
 )
 
+// target is where the products of the instruments with some values go.
+type target struct {
+	total  []float64 // that of instrument a is total[a·stride]
+	stride int
+	byRun  int // the column of the runs that takes them instead, or −1
+	last   int // the last instrument that is needed
+}
+
+// target returns the place of a column of a system. Of the Euler system only the
+// upper triangle is needed, and the method's own is summed by run.
+func (s *Sums) target(system, solves System, column int) target {
+	t := target{s.Euler[column:], s.Size + 1, -1, column}
+	if system == Trapezoid {
+		t.total, t.last = s.Trapezoid[column:], s.Size
+	}
+	if system == solves && s.Runs.Column(0, column) != nil {
+		t.byRun = column
+	}
+	return t
+}
+
 // accumulate adds the batch, whose first term has the given number, to the
 // sums. It returns the batch's Σ rᵀWr/τ, and leaves τ·W·r in w.weighted.
-func (w *worker) accumulate(s *Sums, firstTerm int, scoresOnly bool) (squares float64) {
+func (w *worker) accumulate(s *Sums, r *record.Record, firstTerm int, scoresOnly bool) (squares float64) {
 	b, rules := &w.loader.batch, w.loader.rules
-	width, start := rules.width(), b.Start
-	firstStep, runSteps := (firstTerm-s.Runs.first<<s.Runs.level)*width, width<<s.Runs.level
-	// project adds row a of a system. The method's own is summed by run.
-	project := func(system []float64, own bool, a int, right model.Table) {
-		if scoresOnly && len(right) > 0 {
-			right = right[len(right)-len(b.Y):]
+	width, dim := rules.width(), len(b.Y)
+	w.firstStep, w.runSteps = (firstTerm-s.Runs.first<<s.Runs.level)*width, width<<s.Runs.level
+	jacobian, residuals := b.Start[:len(b.Start)-dim], b.Start[len(b.Start)-dim:]
+	if shared := w.tabulator.shared; shared != nil && shared.jacobian != nil {
+		if !scoresOnly {
+			shared.add(s, w.loader, r.Times != nil)
 		}
-		for _, e := range right {
-			left := w.weighted[e.Coordinate][:b.Steps]
-			if byRun := s.Runs.Column(a, e.Column); own && byRun != nil {
-				kernel.AddGrouped(byRun, left, e.Values, firstStep, runSteps)
-			} else {
-				system[a*(s.Size+1)+e.Column] += kernel.Dot(left, e.Values)
-			}
-		}
+		jacobian, scoresOnly = shared.jacobian, true
 	}
-	for start[0].Column < s.Size {
-		a, n := start[0].Column, 1
-		for start[n].Column == a {
-			n++
-		}
-		b.Weigh(w.weighted, start[:n])
-		project(s.Euler, rules.Solves == Euler, a, start) // the upper triangle
-		project(s.Trapezoid, rules.Solves == Trapezoid, a, b.Paired)
-		for e := 0; !scoresOnly && e < len(b.Moves)*len(b.Moves); e++ {
-			left, right := w.weighted[e/len(b.Moves)][:b.Steps], b.Moves[e%len(b.Moves)]
-			s.Moves[a*len(b.Moves)*len(b.Moves)+e] += kernel.Dot(left, right)
-			if byRun := s.Runs.Column(a, s.Size+1); byRun != nil {
-				kernel.AddGrouped(byRun, left, right, firstStep, runSteps)
-			}
-		}
-		start = start[n:]
+	for j := 0; !scoresOnly && j < dim; j++ {
+		w.addProducts(s, jacobian, j)
 	}
-	squares = w.quadratic(start)
+	if scoresOnly && b.Paired != nil {
+		b.Weigh(w.weighted[:dim], b.Paired[len(b.Paired)-dim:])
+		w.addScores(s, jacobian, Trapezoid)
+	}
+	if squares = w.quadratic(residuals); scoresOnly {
+		w.addScores(s, jacobian, Euler)
+	}
 	*s.Squares() += squares
 	return squares
 }
 
+// addScores adds the last column of a system, whose τ·W·r is in w.weighted.
+func (w *worker) addScores(s *Sums, jacobian model.Table, system System) {
+	t := s.target(system, w.loader.rules.Solves, s.Size)
+	for _, e := range jacobian {
+		if weighted := w.weighted[e.Coordinate][:w.loader.batch.Steps]; t.byRun < 0 {
+			t.total[e.Column*t.stride] += kernel.Dot(weighted, e.Values)
+		} else {
+			kernel.AddGrouped(s.Runs.Column(e.Column, t.byRun), weighted, e.Values, w.firstStep, w.runSteps)
+		}
+	}
+}
+
+// addProducts adds what coordinate j of the instruments τ·W·J gives to all the sums.
+func (w *worker) addProducts(s *Sums, jacobian model.Table, j int) {
+	b, solves := &w.loader.batch, w.loader.rules.Solves
+	w.instruments, w.right, w.targets = w.instruments[:0], w.right[:0], w.targets[:0]
+	for k, e := range jacobian {
+		multiply := kernel.MulAdd
+		if k == 0 || e.Column != jacobian[k-1].Column {
+			multiply, w.instruments = kernel.Mul, append(w.instruments, e.Column)
+		}
+		multiply(w.weighted[len(w.instruments)-1][:b.Steps], b.factor, b.weight[kernel.Pair(j, e.Coordinate)], e.Values)
+	}
+	run := w.firstStep / w.runSteps
+	pair := func(values []float64, t target) {
+		if t.byRun < 0 || w.firstStep+b.Steps <= (run+1)*w.runSteps {
+			w.right, w.targets = append(w.right, values), append(w.targets, t)
+			return
+		}
+		for i, a := range w.instruments {
+			if a <= t.last {
+				kernel.AddGrouped(s.Runs.Column(a, t.byRun), w.weighted[i][:b.Steps], values, w.firstStep, w.runSteps)
+			}
+		}
+	}
+	for system, table := range [...]model.Table{Euler: b.Start, Trapezoid: b.Paired} {
+		for _, e := range table {
+			if e.Coordinate == j {
+				pair(e.Values, s.target(System(system), solves, e.Column))
+			}
+		}
+	}
+	for m, values := range b.Moves {
+		t := s.target(Trapezoid, solves, s.Size+1)
+		t.total, t.stride = s.Moves[j*len(b.Y)+m:], len(b.Y)*len(b.Y)
+		pair(values, t)
+	}
+	for from := 0; from < len(w.right); from += kernel.TileWidth {
+		w.addTile(s, from, min(from+kernel.TileWidth, len(w.right)), run)
+	}
+}
+
+// addTile adds the products of the instruments with some of w.right.
+func (w *worker) addTile(s *Sums, from, to, run int) {
+	needed := 0
+	for _, t := range w.targets[from:to] {
+		for needed < len(w.instruments) && w.instruments[needed] <= t.last {
+			needed++
+		}
+	}
+	clear(w.products)
+	kernel.AddGram(w.products, kernel.TileWidth, w.weighted[:needed], w.right[from:to], w.loader.batch.Steps)
+	for k, t := range w.targets[from:to] {
+		for i, a := range w.instruments[:needed] {
+			if v := w.products[i*kernel.TileWidth+k]; t.byRun < 0 {
+				t.total[a*t.stride] += v
+			} else {
+				s.Runs.Column(a, t.byRun)[run] += v
+			}
+		}
+	}
+}
+
 // quadratic returns Σ τ·vᵀWv over the batch, and leaves τ·W·v in w.weighted.
 func (w *worker) quadratic(v model.Table) (sum float64) {
-	w.loader.batch.Weigh(w.weighted, v)
+	w.loader.batch.Weigh(w.weighted[:len(v)], v)
 	for _, e := range v {
 		sum += kernel.Dot(w.weighted[e.Coordinate][:w.loader.batch.Steps], e.Values)
 	}
@@ -69,6 +148,9 @@ func (s *Sums) finish(solves System) {
 	for a := range s.Size {
 		for b := range width {
 			own[a*width+b] += kernel.Sum(s.Runs.Column(a, b))
+		}
+		if moves := s.Runs.Column(a, width); moves != nil {
+			s.Moves[a] += kernel.Sum(moves)
 		}
 	}
 	for a := range s.Size {
@@ -123,38 +205,36 @@ func (w *worker) leastOutlier(firstTerm int) float64 {
 	return max(outlierFloor*float64(len(w.moves)), min(OutlierExtreme, OutlierShare/2*float64(firstTerm)))
 }
 
-// shortcut adds a batch of scalar mean reversion at β = 0, for which
-// six sums give both systems: with even steps, J̄ = J − (Δ/2, 0). It reports
-// false, having added nothing, for any other batch, for one that lies in several
-// runs, and for one that may hold an outlier.
-func (w *worker) shortcut(s *Sums, r *record.Record, firstTerm int) bool {
-	b, origin, run := &w.loader.batch, w.loader.plan.Model.Form.Origin, firstTerm>>s.Runs.level
-	rules := w.loader.rules
-	if len(origin) != 1 || rules.Solves != Trapezoid || rules.Smoothing > 0 || rules.Exponential != nil && rules.Exponential.K != nil || r.Times != nil || run != (firstTerm+b.Terms-1)>>s.Runs.level {
+// shortcut adds so many steps from row of scalar mean reversion at β = 0, for which
+// ten sums give both systems: with even steps, J̄ = J − (Δ/2, 0). It reports false,
+// having added nothing, for any other steps, for those that lie in several runs or are
+// not all used, and for those that may hold an outlier.
+func (w *worker) shortcut(s *Sums, r *record.Record, row, steps, firstTerm int) bool {
+	origin, rules, run := w.loader.plan.Model.Form.Origin, w.loader.rules, firstTerm>>s.Runs.level
+	if len(origin) != 1 || rules.Solves != Trapezoid || rules.Smoothing > 0 || rules.Exponential != nil && rules.Exponential.K != nil || r.Times != nil || run != (firstTerm+steps-1)>>s.Runs.level {
 		return false
 	}
-	h, m := r.Step, kernel.SumMoments(b.weight[0][:b.Steps], b.Y[0], origin[0])
+	if rules.Lag > 0 && r.SegmentEnd(row) == row+steps+rules.Lag+1 { // pastLastTerm reads the batch
+		return false
+	}
+	ch := &w.chunk
+	forecast := ch.forecast[0][row-ch.from:][:steps]
+	if bytes.Count(ch.states[row-ch.from:][:steps], []byte{usable}) < steps || !kernel.Above(forecast, ch.floor[0]) {
+		return false
+	}
+	h, m := r.Step, kernel.SumMoments(forecast, r.Y.Column(w.loader.levels[0][:steps+rules.Lag+1], 0, row, 1), origin[0], rules.Lag)
 	if !(m.DD/h <= w.leastOutlier(firstTerm)) {
 		return false
 	}
 	*s.Squares() += m.DD / h
 	s.Notes.Surprises += m.DD / h
+	s.Notes.use(steps, r.Duration(row, steps))
 	for e, v := range [...]float64{h * m.GG, h * m.G, m.GD, h * m.G, h * m.W, m.D} {
 		s.Euler[e] += v
 	}
-	// The later steps, against the instruments 1 and G.
-	one, gap := m, kernel.Moments{G: m.GG, D: m.GD}
-	if rules.Lag > 0 {
-		weighted := w.weighted[0][:b.Steps]
-		kernel.Fill(weighted, origin[0])
-		kernel.Combine(weighted, 1, weighted, -1, b.Y[0])
-		kernel.Mul(weighted, 1, weighted, b.weight[0])
-		one, gap = kernel.SumMoments(b.weight[0][:b.Steps], b.Y[0][rules.Lag:], origin[0]), kernel.SumMoments(weighted, b.Y[0][rules.Lag:], origin[0])
-	}
-	own := [...]float64{h * (gap.G - gap.D/2), h * m.G, gap.D, h * (one.G - one.D/2), h * m.W, one.D, gap.D, one.D}
+	own := [...]float64{h * (m.LaterGG - m.LaterGD/2), h * m.G, m.LaterGD, h * (m.LaterG - m.LaterD/2), h * m.W, m.LaterD, m.LaterGD, m.LaterD}
 	for e, column := range s.Runs.columns {
 		column[run-s.Runs.first] += own[e]
 	}
-	floats.Add(s.Moves, own[6:][:len(s.Moves)])
 	return true
 }

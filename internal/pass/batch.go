@@ -61,6 +61,9 @@ type loader struct {
 	in             *record.Increments
 	inverter       *kernel.Inverter
 	levels, blocks [][]float64 // storage for Y and Lagged
+	// Where F is held, W for each group of steps, and whether it exists.
+	held    [][]float64
+	regular []bool
 }
 
 func newLoader(p *Plan, terms int) *loader {
@@ -68,7 +71,7 @@ func newLoader(p *Plan, terms int) *loader {
 	dim, pairs, width := form.Spec.DimY, kernel.Pairs(form.Spec.DimY), rules.width()
 	columns := 3*pairs + 2*dim*(form.Size+1)
 	if form.Origin != nil {
-		columns = 3*pairs + 2*form.Size
+		columns = 2*pairs + 4*dim
 	}
 	l := &loader{plan: p, rules: rules, capacity: max(kernel.BatchLength(columns, terms*width)/width, 1)}
 	b, perStep := &l.batch, kernel.Columns(2*dim+pairs+1, l.steps()+rules.Reach()+1)
@@ -78,6 +81,10 @@ func newLoader(p *Plan, terms int) *loader {
 	l.inverter = kernel.NewInverter(dim, l.capacity)
 	if rules.Lead > 0 || rules.Block > 1 {
 		l.blocks = kernel.Columns(pairs, l.capacity+1)
+	}
+	if f, ok := rules.Weights.(Forecast); ok && f.holds(dim) && rules.Block == 1 {
+		groups := l.capacity/heldSteps + 1
+		l.blocks, l.held, l.regular = kernel.Columns(pairs, groups), kernel.Columns(pairs, groups), make([]bool, groups)
 	}
 	if !form.Spec.IgnoresZ {
 		b.own = kernel.Columns(pairs, l.capacity)
@@ -101,11 +108,34 @@ func (l *loader) load(r *record.Record, ch *chunk, w weigher, row, terms int, no
 	if err := w.load(r, ch); err != nil {
 		return err
 	}
-	b.whole = l.inverter.Invert(b.weight, b.Lagged, ch.floor, b.Live[:terms])
+	if l.held == nil {
+		b.whole = l.inverter.Invert(b.weight, b.Lagged, ch.floor, b.Live[:terms])
+	} else {
+		l.hold(ch.floor)
+	}
 	l.sift(r, ch, notes)
 	l.spreadWeights()
 	l.loadMoves(r)
 	return nil
+}
+
+// hold gives each group of steps the weight of its first.
+func (l *loader) hold(floor []float64) {
+	b := &l.batch
+	regular := l.regular[:(b.Steps+heldSteps-1)/heldSteps]
+	for g := range regular {
+		regular[g] = true
+		for e, forecast := range b.Lagged {
+			l.blocks[e][g] = forecast[g*heldSteps]
+		}
+	}
+	b.whole = l.inverter.Invert(l.held, l.blocks, floor, regular)
+	for k := 0; !b.whole && k < b.Steps; k++ {
+		b.Live[k] = regular[k/heldSteps]
+	}
+	for e, weight := range b.weight {
+		kernel.Repeat(weight[:b.Steps], l.held[e], heldSteps)
+	}
 }
 
 // sift takes out terms with a stale step and those of the warm-up, and counts

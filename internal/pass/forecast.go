@@ -27,9 +27,21 @@ type Forecast struct {
 	Noise float64
 	// Steady takes the record's own mean as F. It is for a record of one chunk.
 	Steady bool
+	// Hold lets F be held over heldSteps steps in many dimensions. Its memory is then
+	// long, and inverting it at every step would be most of the work.
+	Hold bool
 }
 
-func (Forecast) chunkRows(dim int) int { return max((1<<16)/kernel.Pairs(dim), 1<<10) }
+const heldSteps = 16
+
+func (f Forecast) holds(dim int) bool { return f.Hold && dim >= 8 }
+
+func (f Forecast) chunkRows(dim int) int {
+	if f.holds(dim) && dim <= 32 { // adding up a chunk's sums must not cost more than taking them
+		return maxGroups * heldSteps
+	}
+	return max((1<<16)/kernel.Pairs(dim), 1<<10)
+}
 
 func (f Forecast) newWeigher(l *loader) weigher {
 	l.in.MinStep = f.MinStep

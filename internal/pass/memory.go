@@ -31,7 +31,7 @@ func ChooseMemory(ctx context.Context, r *record.Record, f Forecast, lag int) (i
 		return shortestMemory, nil
 	}
 	judge := newJudge(dim, kernel.BatchLength(3*kernel.Pairs(dim), length))
-	judge.in.MinStep, judge.lag = f.MinStep, lag
+	judge.in.MinStep, judge.lag, judge.held = f.MinStep, lag, f.holds(dim)
 	windows := make([]window, count)
 	for k := range windows {
 		from := int(float64(steps-length) * (float64(k) + 0.5) / float64(count))
@@ -132,6 +132,7 @@ func (w *window) products(dst [][]float64, from, n int) {
 // judge scores forecasts.
 type judge struct {
 	lag                         int
+	held                        bool
 	in                          *record.Increments
 	inverter                    *kernel.Inverter
 	products, forecast, inverse [][]float64
@@ -172,20 +173,35 @@ func (j *judge) loss(w *window, memory int) (loss float64) {
 		if j.lag > 0 {
 			w.products(j.products, from+j.lag, n)
 		}
-		regular := j.inverter.Invert(j.inverse, j.forecast, w.floor, j.live[:n])
-		for a := range dim {
-			pivots := j.inverter.Pivots[a][:n]
-			for k := 0; !regular && k < n; k++ {
-				if math.IsInf(pivots[k], 1) {
-					pivots[k] = w.variance[a]
-				}
+		loss += j.score(w, n)
+	}
+	return loss
+}
+
+// score returns the loss of n forecasts. One that is held is scored on the mean
+// product of its group.
+func (j *judge) score(w *window, n int) (loss float64) {
+	if j.held {
+		n /= heldSteps
+		for e, forecast := range j.forecast {
+			for g := range n {
+				forecast[g], j.products[e][g] = forecast[g*heldSteps], kernel.Sum(j.products[e][g*heldSteps:][:heldSteps])/heldSteps
 			}
-			loss += kernel.SumLog(pivots, 1/w.variance[a])
-			for b := range a {
-				loss += 2 * kernel.Dot(j.inverse[kernel.Pair(a, b)][:n], j.products[kernel.Pair(a, b)])
-			}
-			loss += kernel.Dot(j.inverse[kernel.Pair(a, a)][:n], j.products[kernel.Pair(a, a)])
 		}
+	}
+	regular := j.inverter.Invert(j.inverse, j.forecast, w.floor, j.live[:n])
+	for a := range w.floor {
+		pivots := j.inverter.Pivots[a][:n]
+		for k := 0; !regular && k < n; k++ {
+			if math.IsInf(pivots[k], 1) {
+				pivots[k] = w.variance[a]
+			}
+		}
+		loss += kernel.SumLog(pivots, 1/w.variance[a])
+		for b := range a {
+			loss += 2 * kernel.Dot(j.inverse[kernel.Pair(a, b)][:n], j.products[kernel.Pair(a, b)])
+		}
+		loss += kernel.Dot(j.inverse[kernel.Pair(a, a)][:n], j.products[kernel.Pair(a, a)])
 	}
 	return loss
 }

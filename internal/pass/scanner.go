@@ -105,24 +105,31 @@ func (s *job) Work(worker, index int) error {
 	part, ch := slot.part, &w.chunk
 	slot.restart = ch.restart
 	part.reset(ch.firstTerm, ch.terms, max(s.level, runLevel(ch.firstTerm+ch.terms)))
-	term := ch.firstTerm
-	err := w.eachBatch(s.ctx, s.rec, &part.Notes, func(b *Batch) error {
+	if w.tabulator.shared = nil; w.loader.held != nil && s.plan.Rules.Exponential == nil && s.want.Runs != SystemRuns {
+		w.tabulator.shared = &w.shared
+	}
+	term, ahead := ch.firstTerm, len(s.workers)*s.plan.ChunkRows()
+	err := w.eachBatch(s.ctx, s.rec, &part.Notes, func(row, terms int) error {
+		if s.plan.Rules.Stride == 1 { // the rows that this worker is likely to take next
+			s.rec.Y.Prefetch(row+ahead, terms*s.plan.Rules.Block)
+		}
+		first := term
+		if term += terms; s.want.Runs == SystemRuns && w.shortcut(part, s.rec, row, terms, first) {
+			return nil
+		}
+		b, err := w.read(s.rec, row, terms, &part.Notes, s.beta, s.want.Trapezoid)
+		if err != nil {
+			return err
+		}
 		if s.want.Checks && s.plan.Rules.Solves == Trapezoid && s.rec.Times != nil {
 			part.Notes.timeSteps(s.rec, b, s.plan.Rules.Lag)
 		}
-		first := term
-		if term += b.Terms; s.want.Runs == SystemRuns && w.shortcut(part, s.rec, first) {
-			return nil
-		}
-		if err := w.tabulator.tabulate(s.rec, b, s.beta, s.want.Trapezoid); err != nil {
-			return err
-		}
-		if squares := w.accumulate(part, first, s.want.ScoresOnly); s.want.Checks {
+		if squares := w.accumulate(part, s.rec, first, s.want.ScoresOnly); s.want.Checks {
 			w.watch(&part.Notes, s.rec, first, squares)
 		}
 		return nil
 	})
-	if err != nil {
+	if w.shared.flush(part); err != nil {
 		return err
 	}
 	if s.want.Checks {

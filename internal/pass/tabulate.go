@@ -21,6 +21,7 @@ type tabulator struct {
 	shifted        []float64
 	capacity       int
 	pairing        pairing
+	shared         *kronecker // if set, it may reduce the tables
 }
 
 func newTabulator(p *Plan, steps int) *tabulator {
@@ -80,6 +81,9 @@ func (t *tabulator) withoutZ(r *record.Record, b *Batch, beta []float64, trapezo
 	t.starts.place(r, b.Row, rules.Stride, n, b.Y)
 	if start, err = t.starts.evaluate(beta); err != nil {
 		return nil, nil, err
+	}
+	if t.shared != nil {
+		start = t.shared.reduce(start, len(b.Y), t.plan.Model.Form.Size)
 	}
 	// A value that is not finite and not needed takes that of the step before.
 	for e, k := t.starts.fault(start); k >= 0; e, k = t.starts.fault(start) {

@@ -16,45 +16,54 @@ type worker struct {
 	weigher   weigher
 	tabulator *tabulator
 	chunk     chunk
-	failure   error       // of the link
-	weighted  [][]float64 // τ·W times one column of a table
+	failure   error // of the link
 	moves     model.Table
+	shared    kronecker
+
+	// For the batch that is being summed:
+	firstStep, runSteps int         // its place among the chunk's runs, and their length
+	weighted            [][]float64 // τ·W times some columns of a table
+	instruments         []int       // the columns of the Jacobian that are not zero
+	right               [][]float64 // what they are paired with
+	targets             []target    // and where those products go
+	products            []float64
 }
 
 func newWorker(p *Plan, terms int) *worker {
-	l, dim := newLoader(p, terms), p.Model.Dim()
+	l, dim, size := newLoader(p, terms), p.Model.Dim(), p.Model.Form.Size
 	w := &worker{
 		loader: l, weigher: p.Rules.Weights.newWeigher(l), tabulator: newTabulator(p, l.steps()),
-		weighted: kernel.Columns(dim, l.steps()), moves: make(model.Table, dim),
+		weighted: kernel.Columns(max(dim, size), l.steps()), moves: make(model.Table, dim), products: make([]float64, size*kernel.TileWidth),
 	}
 	scales := kernel.Columns(3, dim)
 	w.chunk.floor, w.chunk.typical, w.chunk.stillness = scales[0], scales[1], scales[2]
 	return w
 }
 
-// eachBatch loads the batches of the worker's chunk in turn.
-func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, visit func(b *Batch) error) error {
+// eachBatch visits the first row and the number of terms of each batch of the chunk.
+func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, visit func(row, terms int) error) error {
 	if w.failure != nil {
 		return w.failure
 	}
-	l := w.loader
+	l, term := w.loader, w.chunk.firstTerm
 	notes.add(&Notes{Outlier: w.chunk.outlier, Squares: w.chunk.fed}, 0)
 	for _, s := range w.chunk.spans {
 		row := s.from
-		for left := s.terms; left > 0; left -= l.batch.Terms {
+		for end := term + s.terms; term < end; {
 			if row == s.from {
 				row += l.rules.Lead * l.rules.Block
+			}
+			terms := min(end-term, l.capacity)
+			if l.held == nil { // a batch that lies in one run is summed faster
+				terms = min(terms, kernel.MaxBatch-term%kernel.MaxBatch)
 			}
 			if err := fault.Interrupted(ctx); err != nil {
 				return err
 			}
-			if err := l.load(r, &w.chunk, w.weigher, row, min(left, l.capacity), notes); err != nil {
+			if err := visit(row, terms); err != nil {
 				return err
 			}
-			if err := visit(&l.batch); err != nil {
-				return err
-			}
-			row += l.batch.Terms * l.rules.Block
+			row, term = row+terms*l.rules.Block, term+terms
 		}
 		if s.terms > 0 && l.rules.Reach() > 0 && r.SegmentEnd(s.to) == s.to+1 {
 			notes.Outlier.pastLastTerm(r, l)
@@ -65,6 +74,14 @@ func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, 
 		}
 	}
 	return fault.Interrupted(ctx)
+}
+
+// read loads a batch, and evaluates the driver on it.
+func (w *worker) read(r *record.Record, row, terms int, notes *Notes, beta []float64, trapezoid bool) (*Batch, error) {
+	if err := w.loader.load(r, &w.chunk, w.weigher, row, terms, notes); err != nil {
+		return nil, err
+	}
+	return &w.loader.batch, w.tabulator.tabulate(r, &w.loader.batch, beta, trapezoid)
 }
 
 // Each visits the batches of a record in order, on one goroutine, with the driver
@@ -83,8 +100,8 @@ func Each(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit 
 		}
 		w.weigher.prepare(r, &w.chunk)
 		w.failure = w.weigher.link(r, &w.chunk, from)
-		err := w.eachBatch(ctx, r, &notes, func(b *Batch) error {
-			err := w.tabulator.tabulate(r, b, beta, true)
+		err := w.eachBatch(ctx, r, &notes, func(row, terms int) error {
+			b, err := w.read(r, row, terms, &notes, beta, true)
 			if err == nil && b.Row >= first {
 				visit(b)
 			}

@@ -81,6 +81,13 @@ func (m *Matrix) Column(buf []float64, j, first, every int) []float64 {
 	return buf
 }
 
+// Prefetch starts to bring n rows into the cache, if there are such.
+func (m *Matrix) Prefetch(first, n int) {
+	if first+n <= m.Rows && m.packed() {
+		kernel.Prefetch(m.data[first*m.Cols:][:n*m.Cols])
+	}
+}
+
 // Find returns the place of the first value in rows from to to−1 that is NaN or
 // not below limit in size. The row is −1 if there is none.
 func (m *Matrix) Find(from, to int, limit float64) (row, col int) {
