@@ -38,8 +38,9 @@ const (
 	monthNames = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 	trackMate  = "LABEL,ID,TRACK_ID,QUALITY,POSITION_X,POSITION_T,FRAME\nLabel,Spot ID,Track ID,Quality,X,T,Frame\nLabel,Spot ID,Track ID,Quality,X,T,Frame\n,,,(quality),(micron),(sec),\n" +
 		"ID9,9,,8.5,9.5,0.0,0\nID1,1,7,8.1,2.5,1.0,2\nID2,2,7,8.2,1.5,0.5,1\nID3,3,2,8.3,4.5,0.5,1\nID4,4,2,8.4,3.5,0.0,0\n"
-	twoAreas = "time,area,y\n2020-01-01,N,1\n2020-01-01,S,5\n2020-01-02,S,6\n2020-01-02,N,2\n2020-01-03,N,3\n2020-01-03,S,7\n"
-	labVIEW  = "LabVIEW Measurement\t\nSeparator\tTab\nX_Columns\tMulti\nDate\t2020/02/03\n***End_of_Header***\t\n\t\nChannels\t2\t\t\t\nX0\t0,0E+0\t\t0,0E+0\t\n***End_of_Header***\t\t\t\t\n"
+	twoAreas      = "time,area,y\n2020-01-01,N,1\n2020-01-01,S,5\n2020-01-02,S,6\n2020-01-02,N,2\n2020-01-03,N,3\n2020-01-03,S,7\n"
+	segmentHeader = "Notes\tsome\nChannels\t1\t\nDate\t2020/02/03\t\nDelta_X\t1,0\t\n***End_of_Header***\t\t"
+	labVIEW       = "LabVIEW Measurement\t\nSeparator\tTab\nX_Columns\tMulti\nDate\t2020/02/03\n***End_of_Header***\t\n\t\nChannels\t2\t\t\t\nX0\t0,0E+0\t\t0,0E+0\t\n***End_of_Header***\t\t\t\t\n"
 )
 
 var (
@@ -73,7 +74,18 @@ var shapeCases = []struct {
 	{"tracks newest first", "id,t,y\na,3,3\na,2,2\na,2,9\na,1,1\nb,2,5\nb,1,4\n", options{ID: names("id"), Repeats: series.KeepLast}, flat{y: count(1, 5), breaks: []int{3}}, ""},
 	{"id used again", "id,t,y\na,0,1\na,1,2\na,0,3\na,1,4\n", options{ID: names("id"), Disorder: series.Split}, flat{y: count(1, 4), breaks: []int{2}}, ""},
 	{"track that branches", "id,t,y\na,0,1\na,1,2\na,1,3\n", options{ID: names("id")}, flat{}, "branches"},
+	{"TrackMate respelt", "Frame,Position T,id,y\n0,0,a,1\n1,0.5,a,2\n", byID, flat{y: list{1, 2}, times: list{0, 0.5}}, ""},
+	{"Movebank's other times", "study-local-timestamp,x,timestamp,z,eobs:start-timestamp,y,id\n2013-10-27 02:30,1,2013-10-27 00:30,1,2013-10-27 00:29,1,a\n2013-10-27 02:45,1,2013-10-27 01:45,1,2013-10-27 01:44,2,a\n", options{ID: names("id"), Unit: time.Hour}, flat{y: list{1, 2}, times: list{0, 1.25}}, ""},
+	{"id of each spot", trackMate, options{Y: names("X"), ID: names("ID")}, flat{}, "one row"},
+	{"ids like marks", "id,y\nND,1\nND,2\nNA,3\nNone,4\n", options{ID: names("id")}, flat{y: list{1, 2}}, "the id NA"},
+	{"steps beside times", "Step,Time (ps),y\n0,0,1\n1000,2,2\n", inNumber, flat{y: list{1, 2}, times: list{0, 1000}}, `name "Time (ps)"`},
 
+	{"Where on a number", "t,tenor,y\n1,0.50,1\n1,5.00,7\n1,50,8\n2,0.50,2\n", options{Where: where{"tenor": "0.5"}}, flat{y: list{1, 2}}, ""},
+	{"annual means among the months", "id,year,period,y\nA,2019,M12,1\nA,2019,M13,7\nA,2020,M01,2\n", options{Unit: series.Day, Missing: names("M13")}, flat{y: list{1, 2}, times: list{0, 31}}, ""},
+	{"shuffled hours", "start,end,day,hour,y\n" + lines(96, func(i int) string {
+		h := i * 37 % 96
+		return fmt.Sprintf("2020-01-1%d %02d:00,2020-01-1%[1]d %02[2]d:59,2020-01-1%[1]d,%[2]d,%d", h/24, h%24, h)
+	}), options{Disorder: series.Sort}, flat{y: count(0, 95)}, ""},
 	{"long table", twoAreas, options{Where: where{"AREA": "s"}, Unit: series.Day}, flat{y: list{5, 6, 7}, times: list{0, 1, 2}}, ""},
 	{"late series", lateSeries, options{Where: where{"code": "M"}, Unit: series.Day}, flat{y: list{1, 2, 3}, times: list{0, 31, 60}}, ""},
 	{"series above the common kind", "period,code,y\nFY19,A,1\nFY20,A,2\n" + strings.Repeat("2020-01-01,D,7\n", 9), options{Where: where{"code": "A"}}, flat{y: list{1, 2}}, ""},
@@ -90,6 +102,9 @@ var shapeCases = []struct {
 	{"wide in pages", "Year," + monthNames + "\n2000" + months(1, 12, ",%.0f") + "\n\nYear," + monthNames + "\n2001" + months(13, 12, ",%.0f") + "\n", wide, flat{y: count(1, 24)}, ""},
 	{"wide with notes of numbers", "2000 2001\n2000" + months(1, 12, " %.1f") + "\n2001*" + months(13, 12, " %.1f") + "\n-99.9\n1981-2010" + months(1, 12, " %.1f") + "\n2 3 see there\n", wide, flat{y: count(1, 24)}, "the text below"},
 	{"wide, means that touch", "Year " + strings.ReplaceAll(monthNames, ",", " ") + " J-D D-N\n2000" + months(1, 14, "%5.0f") + "\n2001" + months(13, 14, "%5.0f") + "\n2002" + months(25, 12, "%5.0f") + " **********\n", wide, flat{y: count(1, 36)}, ""},
+	{"wide, unknown names", "År,Jan,Febr,Mars,April,Maj,Juni,Juli,Aug,Sept,Okt,Nov,Des,Året\n2000" + months(1, 13, ",%.1f") + "\n", wide, flat{y: count(1, 12)}, ""},
+	{"wide, summers", "Year,Jun,Jul,Aug,JJA\n2000,1,2,3,2\n", wide, flat{y: count(1, 3)}, "only 3 months"},
+	{"wide, year last", monthNames + ",Year\n" + months(1, 12, "%.1f,") + "2000\n", wide, flat{y: count(1, 12)}, ""},
 	{"wide noticed", "Year," + monthNames + "\n2000" + months(1, 12, ",%.0f") + "\n", options{Y: names("Jan")}, flat{}, "Options.Wide"},
 
 	{"degrees", "t,y\n0,350\n1,10\n2,340\n3,60\n", options{Period: 360}, flat{y: list{350, 370, 340, 420}}, ""},
@@ -98,8 +113,17 @@ var shapeCases = []struct {
 
 	{"GROMACS with one set", "# gmx gyrate was run\n@ xaxis label \"Time (ps)\"\n@ yaxis label \"(nm)\"\n@TYPE xy\n@ s0 legend \"Rg\\sX\\N\"\n0 1.5\n2 2.5\n", options{Y: names("RgX"), AxisUnit: 1}, flat{y: list{1.5, 2.5}, times: list{0, 2}}, ""},
 	{"GROMACS with no legend", "@ xaxis label \"Time (ns)\"\n@ yaxis label \"RMSD (nm)\"\n0 1.5\n2 2.5\n", options{Y: names("rmsd")}, flat{y: list{1.5, 2.5}}, ""},
+	{"GROMACS with errors", "@TYPE xydy\n@ s0 legend \"x\"\n@ s1 legend \"y\"\n0 7 0.1 1.5 0.1\n2 7 0.1 2.5 0.1\n&\n", options{}, flat{y: list{1.5, 2.5}}, ""},
+	{"GROMACS with leading tabs", "@ s0 legend \"x\"\n@ s1 legend \"y\"\n\t0\t7\t1.5\n\t2\t7\t2.5\n", options{}, flat{y: list{1.5, 2.5}}, ""},
+	{"GROMACS with sets below each other", "@ s0 legend \"y\"\n0 1.5\n2 2.5\n&\n0 7.5\n2 8.5\n&\n", options{}, flat{y: list{1.5, 2.5}}, "only the first table"},
+	{"GROMACS with residues", "@ xaxis label \"Phi\"\n@ yaxis label \"y\"\n-60 1.5 ALA-2\n-61 7.5 GLY-3\n-59 2.5 ALA-2\n", options{Where: where{"3": "ALA-2"}}, flat{y: list{1.5, 2.5}}, ""},
+	{"PLUMED still running", "#! FIELDS time y z\n 0.00 1.50 7.00\n 1.00 2.50 7.00\n 2.00 3.", options{}, flat{y: list{1.5, 2.5}}, "line 4 was dropped"},
 	{"PLUMED with settings", "#! FIELDS time x y z\n#! SET min_y -pi\n0 7 1.5 7\n#! FIELDS time x y z\n1 7 2.5 7\n", inNumber, flat{y: list{1.5, 2.5}, times: list{0, 1}}, ""},
 	{"LabVIEW", labVIEW + "X_Value\tx\tX_Value\ty\tComment\n0,00\t7,5\t0,00\t1,5\tstart\n0,25\t7,5\t0,25\t2,5\n0,50\t7,5\t0,50\t3,5\n", inNumber, flat{y: list{1.5, 2.5, 3.5}, times: list{0, 0.25, 0.5}}, ""},
+	{"LabVIEW in segments", labVIEW + lines(3, func(i int) string {
+		return fmt.Sprintf("X_Value\ty\tComment\n%d,0\t%[1]d,0\n\t\n%s", i+1, segmentHeader)
+	}), inNumber, flat{y: count(1, 3), times: count(0, 2)}, ""},
+	{"LabVIEW in runs", labVIEW + strings.Repeat("X_Value\ty\tComment\n0,0\t1,5\n0,5\t2,5\n\t\n"+segmentHeader+"\n", 2), options{Disorder: series.Split}, flat{y: list{1.5, 2.5, 1.5, 2.5}, breaks: []int{2}}, ""},
 	{"LabVIEW with no times", labVIEW + "X_Value\ty\tComment\n\t1,5\n\t2,5\n", options{}, flat{y: list{1.5, 2.5}}, ""},
 	{"names after a marker", "# Columns: t x y\n0 7 1.5\n", options{}, flat{y: list{1.5}}, ""},
 	{"comment above the names", "# y scan two\nt x y\n0 7 1.5\n", options{}, flat{y: list{1.5}}, ""},
@@ -125,6 +149,8 @@ var shapeCases = []struct {
 	{"interleaved with no label", "t,y\n1,1\n1,5\n2,2\n2,6\n3,3\n3,7\n", options{}, flat{}, "Options.Where"},
 	{"stacked beyond the sample", stacked, options{}, flat{}, "Options.ID"},
 	{"a frame longer than the sample", ",y,frame,particle\n" + lines(900, func(i int) string { return fmt.Sprintf("%d,%d.5,%d,%d", 2*i, i, i/300, i%300) }), options{}, flat{}, "Options.ID"},
+	{"ticks of two levels", "t,pair,y\n" + lines(60, func(i int) string { return fmt.Sprintf("%d,%c,%d", i, 'a'+i%3/2, i%3/2*100+i%5) }), options{}, flat{}, `"pair"`},
+	{"runs with no id", "t,y\n" + strings.Repeat("0,1\n1,2\n2,3\n", 2), options{}, flat{}, "Options.Disorder"},
 	{"end of summer time", "time,zone,y\n01:00,CEST,1\n02:00,CEST,2\n02:00,CET,3\n", options{Time: names("time")}, flat{}, ""},
 	{"id and no time", "particle,y\n0,1\n0,2\n1,3\n", options{}, flat{}, "Options.ID"},
 	{"trades are one series", "time,id,side,y\n" + lines(40, func(i int) string { return fmt.Sprintf("%d,%d,%c,1", i*4/5, i, "bsbbs"[i*i%7%5]) }), options{}, flat{}, ""},
@@ -174,6 +200,7 @@ func TestRefusedShapes(t *testing.T) {
 		{twoAreas, options{Where: where{"area": "N", "y": "5"}}, series.ErrNoData, `it holds "1", "2", "3"`},
 		{twoAreas, options{Where: where{"zone": "N"}}, series.ErrColumn, `2 "area"`},
 		{twoAreas, options{ID: names("zone")}, series.ErrColumn, `2 "area"`},
+		{"id,year,period,y\nA,2019,M12,1\nA,2019,M13,7\nA,2020,M01,2\n", options{}, series.ErrTime, "Options.Where or Missing"},
 		{twoAreas, inDays, series.ErrOrder, "Options.Where"},
 		{stacked, inNumber, series.ErrOrder, "Options.ID"},
 		{stacked, options{AxisUnit: 1, Disorder: series.Sort}, series.ErrOrder, "Options.ID"},

@@ -176,8 +176,16 @@ func (s *source) notes() []string {
 	case times > 2 && same.Count > 2 && (same.Count+1)%times <= 1 && s.options.Repeats == RefuseRepeats:
 		notes.Add("there are %d rows to each time, as when series are interleaved; %s", (same.Count+1)/times+1, partAdvice)
 	}
-	// Without times, only the rows that were dropped show gaps.
-	if s.layout.Axis.Form != chrono.NoTimes || s.rows.Body.Missing.Count > 0 {
+	if len(s.options.ID) > 0 && s.out.rows > 2 && 10*s.out.breaks >= 9*(s.out.rows-1) {
+		notes.Add("nearly every segment is one row, which shows no movement; Options.ID must name the tracks, and not the rows")
+	}
+	against := s.steps.Against()
+	disordered := against.Count > 0 && !s.sorts() && s.options.Disorder != Split
+	if disordered && s.rows.Mixed() == "" {
+		notes.Add("the time goes back in %s, and Step takes the rows as they stand; Options.Disorder sorts them, or starts a segment there", against.Describe("row", ""))
+	}
+	// Without times, only the rows that were dropped show gaps. Shuffled rows show none.
+	if (s.layout.Axis.Form != chrono.NoTimes || s.rows.Body.Missing.Count > 0) && (!disordered || 10*against.Count < times) {
 		s.out.noteSpacing(&notes)
 	}
 	s.out.noteAngles(&notes)

@@ -39,9 +39,8 @@ func findTimeAxis(l *Layout) (chrono.Axis, error) {
 			f.free = append(f.free, i)
 		}
 	}
-	// A file read as one series counts in frames where it has them, and one read as tracks in its own unit.
-	if frame := matches(f.freeNames(), "frame", comparisons[0]); !f.chosen && len(frame) > 0 && len(o.ID)+len(o.Where) == 0 {
-		f.free = slices.DeleteFunc(f.free, func(i int) bool { return foldName(l.Header.Name(i)) == "position_t" })
+	if !f.chosen {
+		f.preferTrackersTime()
 	}
 	axis := f.best()
 	if axis.Form == chrono.NoTimes {
@@ -62,10 +61,35 @@ func findTimeAxis(l *Layout) (chrono.Axis, error) {
 	if f.isGuess(&axis) && (!o.Backwards && f.falls(&axis) || axis.Form == chrono.EpochCounts && named && o.WantsDates) {
 		l.Notes.Add("%s was taken for the time by its numbers alone; if it is not, set Options.Time or NoTime", label)
 	}
+	if !f.chosen && o.WantsAxis && bareAxisNames[plainName(l.Header.Name(axis.Columns[0]))] == 2 {
+		if i := slices.IndexFunc(f.free, f.measuresTime); i >= 0 {
+			l.Notes.Add("the time is counted in %s, and so are the rates; name %s in Options.Time to have them in its unit", label, l.Header.Label(f.free[i]))
+		}
+	}
 	if zone := chrono.SeasonalZone(l.Rows[0].Cell(axis.Columns[len(axis.Columns)-1])); zone != 0 && len(o.ID) == 0 && !f.falls(&axis) {
 		axis.SeasonalZone = zone
 	}
 	return axis, nil
+}
+
+// preferTrackersTime puts the main time of TrackMate or Movebank first among several
+// series. A file that is read as one series counts in frames where it has them.
+func (f *timeFinder) preferTrackersTime() {
+	names := f.freeNames()
+	i := slices.IndexFunc(names, func(name string) bool { return plainName(name) == "positiont" || len(f.ID) > 0 && name == "timestamp" })
+	switch {
+	case i < 0:
+	case len(f.ID)+len(f.Options.Where) > 0:
+		f.free = slices.Concat(f.free[i:i+1], f.free[:i], f.free[i+1:])
+	case len(matches(names, "frame", comparisons[0])) > 0:
+		f.free = slices.Delete(f.free, i, i+1)
+	}
+}
+
+// measuresTime reports whether a column of numbers is called the time, and moves.
+func (f *timeFinder) measuresTime(column int) bool {
+	name := plainName(f.Header.Name(column))
+	return (name == "t" || name == "time" || name == "times") && f.sampleTimes(&chrono.Axis{Form: chrono.PlainNumbers, Columns: []int{column}}).Travel > 0
 }
 
 func (f *timeFinder) falls(axis *chrono.Axis) bool {
@@ -175,7 +199,7 @@ func (f *timeFinder) rank(axis *chrono.Axis) int {
 	declared := f.chosen || f.isTime(name)
 	// Numbers are dates only if nearly all are; among real dates many may be damaged.
 	tolerated := 0
-	if !numeric || plain {
+	if !numeric || plain || axis.Form == chrono.CalendarParts && f.labelledPart(axis.Columns[1]) != 0 {
 		tolerated = len(times)
 	} else if declared {
 		tolerated = len(times) / 50
@@ -214,7 +238,7 @@ func (f *timeFinder) rank(axis *chrono.Axis) int {
 // without being named in the options. A wrong guess could turn the file round.
 func (f *timeFinder) isAxis(column int, r *chrono.Reading, orderly bool) bool {
 	name, times, steps := f.Header.Name(column), r.Times, r.Steps
-	if bare := bareName(name); bareAxisNames[bare] > 0 || dateNames[bare] > 0 || f.isTrackTime(name) {
+	if bareAxisNames[plainName(name)] > 0 || dateNames[bareName(name)] > 0 || f.isTrackTime(name) {
 		return true
 	}
 	if isTimeName(name) {

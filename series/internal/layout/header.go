@@ -186,8 +186,7 @@ type comparison struct{ name, wanted func(string) string }
 
 // comparisons has the strictest first.
 var comparisons = []comparison{
-	{foldName, foldName}, {bareName, foldName}, {tightName, tightName},
-	{func(name string) string { return tightName(bareName(name)) }, tightName},
+	{foldName, foldName}, {bareName, foldName}, {tightName, tightName}, {plainName, tightName},
 }
 
 // matches returns the columns that have the wanted name.

@@ -72,26 +72,31 @@ func (l *Layout) Renames(comment string) bool {
 
 var (
 	graceLabel  = regexp.MustCompile(`(?i)^\s*@\s*(?:([xy])axis\s+label|s(\d+)\s+legend|legend\s+string\s+(\d+))\s+"(.*)"`)
+	graceType   = regexp.MustCompile(`(?i)^\s*@\s*type\s+xy((?:d[xy])*)`) // each set has a column for each error
 	graceEscape = regexp.MustCompile(`\\(f\{[^}]*\}|[a-zA-Z0-9])`)
 )
 
 // legends returns the names that the directives of a GROMACS file give, as
 // written and without their typesetting, and the last line that gives one.
 func (g *grid) legends(start int) (rows [][]string, line int) {
-	names, quantity := make([]string, g.Width), ""
+	names, quantity, stride := make([]string, g.Width), "", 1
+	x := slices.IndexFunc(g.Kinds, cellKind.isValue) // a row may start with a tab
 	for _, r := range g.Records[:start] {
+		if m := graceType.FindStringSubmatch(r.Text); m != nil {
+			stride = 1 + len(m[1])/2
+		}
 		m := graceLabel.FindStringSubmatch(r.Text)
-		if m == nil {
+		if m == nil || x < 0 {
 			continue
 		}
 		switch line = r.Number; strings.ToLower(m[1]) {
 		case "x":
-			names[0] = m[4]
+			names[x] = m[4]
 		case "y":
 			quantity = m[4]
 		default:
-			if set := numeral.Atoi(m[2] + m[3]); set >= 0 && set+1 < g.Width {
-				names[set+1] = m[4]
+			if set := numeral.Atoi(m[2] + m[3]); set >= 0 && set < g.Width && x+1+set*stride < g.Width {
+				names[x+1+set*stride] = m[4]
 			}
 		}
 	}
@@ -99,15 +104,33 @@ func (g *grid) legends(start int) (rows [][]string, line int) {
 		return nil, 0
 	}
 	rows = [][]string{names, make([]string, g.Width)}
-	if g.Width == 2 {
-		names[1] = cmp.Or(names[1], quantity)
-		rows = append(rows, []string{"", quantity})
+	if x+1 < g.numeric && g.numeric <= x+1+stride { // one set
+		names[x+1] = cmp.Or(names[x+1], quantity)
+		rows = append(rows, append(make([]string, x+1), quantity))
 	}
 	for i, name := range names {
 		rows[1][i] = graceEscape.ReplaceAllString(name, "")
 	}
 	return rows, line
 }
+
+// hideSegmentHeaders makes comments of the lines that LabVIEW writes above each further
+// segment. Names that differ stay, and so do empty lines if no time shows a break.
+func hideSegmentHeaders(names string, sep byte) func(string) string {
+	timed := false
+	return func(line string) string {
+		key, _, _ := strings.Cut(line, string(sep))
+		switch empty := strings.Trim(line, " \t,;") == ""; {
+		case line == names, empty && timed, !numeral.StartsLikeNumber(key) && labVIEWField.MatchString(key):
+			return "#"
+		case !empty:
+			timed = key != ""
+		}
+		return line
+	}
+}
+
+var labVIEWField = regexp.MustCompile(`^(\*\*\*|Channels|Samples|Date|Time|Notes|Test_|UUT_|Waveform_|[XY]_(Unit|Dim)|X0|Delta_X)`)
 
 // skipPreamble passes over the lines in which Excel or LabVIEW describe a file,
 // and returns the separator that they declare, or 0.
@@ -121,7 +144,7 @@ func skipPreamble(lines *scan.Scanner) byte {
 	for i, size := 1, 0; strings.HasPrefix(text, "labview measurement") && i < maxSampleLines && size < maxSampleBytes; i++ {
 		l, _ := lines.Peek(i)
 		if rest, ok := strings.CutPrefix(strings.ToLower(l.Text), "x_value"); ok && rest != "" && scan.IsSeparator(rune(rest[0])) {
-			lines.Ahead = lines.Ahead[i:]
+			lines.Ahead, lines.Mend = lines.Ahead[i:], hideSegmentHeaders(l.Text, rest[0])
 			return rest[0]
 		}
 		size += len(l.Text)

@@ -2,6 +2,7 @@ package layout
 
 import (
 	"cmp"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -64,6 +65,9 @@ func (l *Layout) findLabels() (labels []Label) {
 			continue
 		}
 		label, cells := Label{column, naming(l.Header.Name(column))}, f.cells(column)
+		if kind == textCell && l.Months == nil && l.setsLevel(column) {
+			label.Naming = TrackName
+		}
 		slices.Sort(cells)
 		// Without a telling name, a label changes only where the time repeats or goes back.
 		values, clashes := len(slices.Compact(cells)), steps.Same.Count+steps.Against().Count
@@ -78,6 +82,26 @@ func (l *Layout) findLabels() (labels []Label) {
 	return labels[:min(len(labels), 8)]
 }
 
+// setsLevel reports whether, where a column's word changes, the first value lies far
+// nearer to the last one with the same word than to that of the row before.
+func (l *Layout) setsLevel(column int) bool {
+	latest := make(map[string]float64)
+	var word string
+	var previous, across, within, changes float64
+	for _, r := range l.Rows {
+		y, ok := numeral.ParseAnyNumber(r.Cell(l.Values[0]))
+		if !ok {
+			continue
+		}
+		if own, seen := latest[r.Cell(column)]; seen && r.Cell(column) != word {
+			across, within, changes = across+math.Abs(y-previous), within+math.Abs(y-own), changes+1
+		}
+		word, previous = r.Cell(column), y
+		latest[word] = y
+	}
+	return len(l.ID) == 0 && changes >= 20 && within > 0 && across > 8*within
+}
+
 // findOtherTimes returns the further time columns that stand before a chosen
 // value, as when downloads are pasted side by side.
 func (l *Layout) findOtherTimes() (columns []int) {
@@ -87,10 +111,12 @@ func (l *Layout) findOtherTimes() (columns []int) {
 	f, first := timeFinder{Layout: l}, l.Axis.Columns[0]
 	stem := func(column int) string { return strings.TrimRight(foldName(l.Header.Name(column)), "._ 0123456789") }
 	for _, value := range l.Values {
-		// The nearest on the left is the value's own. One next to the time is the end of a period.
+		// The nearest on the left is the value's own. One with no number since the time is the end of a period.
 		for column := value - 1; column >= max(0, value-mostColumns) && !slices.Contains(l.Axis.Columns, column); column-- {
 			alike := f.kind(column) == f.kind(first) && (f.kind(first) == dateCell || stem(first) != "" && stem(column) == stem(first))
-			if !alike || column == slices.Max(l.Axis.Columns)+1 {
+			// Nor does a long table set series side by side.
+			last, long := slices.Max(l.Axis.Columns), len(l.ID)+len(l.Options.Where) > 0
+			if !alike || long && stem(column) != stem(first) || column > last && !slices.Contains(l.Kinds[min(last+1, l.Width):min(column, l.Width)], NumberCell) {
 				continue
 			}
 			if cells := f.cells(column); len(cells) > 0 && cells[0] != cells[len(cells)-1] {

@@ -17,8 +17,8 @@ var (
 	ageNames     = numeral.Words("age bp b2k ka kyr myr ma ago")
 	axisNames    = numeral.Words("times tiempo temps tempo epoch unix elapsed period jd mjd bjd hjd")
 	// These also occur in the names of quantities, so they count only as a whole name.
-	bareAxisNames = numeral.Words("t ts dt year years yr jahr month quarter week day days hour hours minute minutes " +
-		"sec secs second seconds ms millis step frame sample obs position_t x_value")
+	bareAxisNames = numeral.Words("t ts dt year years yr jahr month quarter week day days hour hours minute minutes "+
+		"sec secs second seconds ms millis positiont xvalue", "step frame sample obs") // the second count rows
 	// In a table of tracks these count at the start of a name too, as in frame_no.
 	trackTimeNames = numeral.Words("t time frame slice timestep elapsed")
 	elapsedNames   = numeral.Words("elapsed duration runtime uptime dauer laufzeit")
@@ -65,7 +65,7 @@ func words(name string) []string {
 }
 
 func isTimeName(name string) bool {
-	return bareAxisNames[bareName(name)] > 0 ||
+	return bareAxisNames[plainName(name)] > 0 ||
 		(HasWord(name, dateNames) || HasWord(name, axisNames) || HasWord(name, ageNames)) && !HasWord(name, countdownNames)
 }
 
@@ -81,6 +81,9 @@ func tightName(name string) string {
 		return unicode.ToLower(r)
 	}, name)
 }
+
+// plainName is tightName of the bareName.
+func plainName(name string) string { return tightName(bareName(name)) }
 
 // bareName is foldName without a unit in brackets and without enclosing marks.
 func bareName(name string) string {

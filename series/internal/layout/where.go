@@ -17,18 +17,25 @@ type Filter struct {
 	spelling []string // of the values in the first row that matched
 
 	Excluded diag.Tally
-	Respelt  diag.Tally // rows that match in other letter case than the first
+	Respelt  diag.Tally // rows that match in another spelling than the first
 }
 
 // mismatch returns the index of the first condition that a record fails, or -1.
 func (f *Filter) mismatch(r *scan.Record) int {
 	for i, column := range f.columns {
-		// A column of whole numbers with a hole is often written as 1.0.
-		if !strings.EqualFold(strings.TrimSuffix(r.Cell(column), ".0"), strings.TrimSuffix(f.values[i], ".0")) {
+		if !strings.EqualFold(trimZeros(r.Cell(column)), trimZeros(f.values[i])) {
 			return i
 		}
 	}
 	return -1
+}
+
+// trimZeros makes 1 of 1.0, as pandas writes it in a column with a hole, and 0.5 of 0.50.
+func trimZeros(s string) string {
+	if strings.HasSuffix(s, "0") && strings.Contains(s, ".") && numeral.IsNumber(s) {
+		return strings.TrimSuffix(strings.TrimRight(s, "0"), ".")
+	}
+	return s
 }
 
 // Excludes reports whether a record is a row of another series, and counts it.

@@ -44,6 +44,9 @@ func (l *Layout) findMonths() error {
 			return diag.At(l.Header.Line, l.Values[i], diag.ErrAmbiguous, "January follows December in a row, so the year of a month is in doubt; Wide needs calendar years")
 		}
 	}
+	if len(l.Months) < 12 {
+		l.Notes.Add("the header names only %d months, and no other column was read", len(l.Months))
+	}
 	byMonth := make([]int, 13)
 	for i, month := range l.Months {
 		byMonth[month] = l.Values[i]
@@ -61,9 +64,10 @@ func (l *Layout) findMonths() error {
 
 // yearColumn returns the column that is named for years or else holds them, or -1.
 func (f *timeFinder) yearColumn() int {
-	found := -1
-	for column := min(f.Width, 8) - 1; column >= 0; column-- {
-		if chrono.Part(partNumbers[bareName(f.Header.Name(column))]) == chrono.YearPart {
+	found, moves := -1, false
+	for column := range min(f.Width, mostColumns) {
+		// Further right, the name may be that of an annual mean.
+		if chrono.Part(partNumbers[bareName(f.Header.Name(column))]) == chrono.YearPart && (column < 8 || found < 0) {
 			return column
 		}
 		cells, years := f.cells(column), 0
@@ -73,8 +77,10 @@ func (f *timeFinder) yearColumn() int {
 			}
 		}
 		// A station's number may look like a year, but does not move.
-		if 2*years > len(cells) && (len(cells) == 1 || cells[0] != cells[1] || column == 0 && found < 0) && !slices.Contains(f.ID, column) {
-			found = column
+		if 2*years > len(cells) && column < 8 && !moves && !slices.Contains(f.ID, column) {
+			if moves = len(cells) == 1 || cells[0] != cells[1]; moves || column == 0 {
+				found = column
+			}
 		}
 	}
 	return found
@@ -96,10 +102,32 @@ func (l *Layout) namedMonths() (columns, months []int) {
 			}
 		}
 		if len(months) >= least {
-			return columns, months
+			return l.fillMonths(row, columns, months)
 		}
 	}
 	return nil, nil
+}
+
+// fillMonths adds the months whose names are not known, where the others leave just their places.
+func (l *Layout) fillMonths(row []string, columns, months []int) (_, _ []int) {
+	january, low, high := columns[0]-months[0]+1, months[0], months[len(months)-1]
+	for i, month := range months {
+		if columns[i] != january+month-1 {
+			return columns, months
+		}
+	}
+	// At either end the neighbour may be the year or a mean, so its first letter must fit.
+	if low == 2 && january >= 0 && strings.HasPrefix(foldName(row[january]), "j") {
+		low = 1
+	}
+	if high == 11 && january+11 < len(row) && strings.HasPrefix(foldName(row[january+11]), "d") {
+		high = 12
+	}
+	columns, months = nil, nil
+	for month := low; month <= high; month++ {
+		columns, months = append(columns, january+month-1), append(months, month)
+	}
+	return columns, months
 }
 
 // placeMonths takes the twelve columns after the year for the months.

@@ -36,6 +36,9 @@ type body struct {
 	done            bool
 }
 
+// endOfSet is the line that ends each table of a GROMACS file.
+const endOfSet = "&"
+
 // An interruption is the text seen since the last row.
 type interruption struct {
 	diag.Tally
@@ -94,7 +97,7 @@ func (b *body) next() (bool, error) {
 		}
 		return true, nil
 	}
-	if !b.done && b.text.Count > 0 {
+	if !b.done && b.text.Count > 0 && b.text.first != endOfSet {
 		b.layout.Notes.Add("the text below the data starts on line %d: %s", b.text.FirstLine, diag.Quote(b.text.first))
 	}
 	b.done = true
@@ -213,7 +216,7 @@ func (b *body) afterText() (resumes bool, err error) {
 	case t.hasHeader && continues:
 		b.afterBlank = false
 		return true, nil
-	case !continues && (t.hasHeader || t.afterBlank && t.hasNames):
+	case t.first == endOfSet, !continues && (t.hasHeader || t.afterBlank && t.hasNames):
 		b.Text.Add(b.record.Number)
 		for l, ok := b.lines.Next(); ok; l, ok = b.lines.Next() {
 			b.Text.Add(l.Number)
@@ -275,6 +278,8 @@ func (b *body) checkWidth() (isRow bool, err error) {
 	case l.Sep == scan.Spaces:
 		if l.Align(b.cells, r, b.columns) {
 			break
+		} else if r.Unended && !l.Options.Wide {
+			return b.dropUnended()
 		}
 		// The last year may stop early, unless an annual figure could follow its months.
 		if !l.Options.Wide || slices.Max(l.Values) < l.Width-1 {
@@ -283,12 +288,16 @@ func (b *body) checkWidth() (isRow bool, err error) {
 		r.Pick(b.cells, b.columns)
 		b.partYear = r.Number
 	case r.Unended && b.short.Count == 0 && slices.Max(b.columns[:b.chosen+len(l.ID)]) == n-1:
-		b.Missing.Add(r.Number)
-		b.layout.Notes.Add("line %d was dropped, since the file ends in the middle of it", r.Number)
-		return false, nil
+		return b.dropUnended()
 	}
 	b.short.Add(r.Number)
 	return true, nil
+}
+
+func (b *body) dropUnended() (isRow bool, err error) {
+	b.Missing.Add(b.record.Number)
+	b.layout.Notes.Add("line %d was dropped, since the file ends in the middle of it", b.record.Number)
+	return false, nil
 }
 
 func shortRow(line int, l *layout.Layout) error {

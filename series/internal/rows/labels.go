@@ -48,11 +48,13 @@ func (p *Parser) separates(l *label) bool {
 	if p.steps.NewestFirst() {
 		explained = l.changes.Same.Count + l.changes.Forward.Count
 	}
+	stacked := changes < len(l.values) || len(l.values) == mostValues && 2*changes < p.rows
 	if l.Naming == layout.Unnamed {
 		// One repeat where the label changes is more likely the end of summer time.
-		return explained > 0 && 10*explained >= 9*clashes && 3*explained >= changes && (10*explained > 9*changes && l.changes.Same.Count == 0 || 10*clashes >= p.rows)
+		// In shuffled rows any column changes where the time goes back.
+		many := 10*clashes >= p.rows && (stacked || 20*l.changes.Same.Count >= clashes)
+		return explained > 0 && 10*explained >= 9*clashes && 3*explained >= changes && (10*explained > 9*changes && l.changes.Same.Count == 0 || many)
 	}
-	stacked := changes < len(l.values) || len(l.values) == mostValues && 2*changes < p.rows
 	return len(p.layout.ID) == 0 && (stacked || l.Naming == layout.TrackName && 2*len(l.values) < p.rows) || explained > 0 && 3*explained >= clashes
 }
 

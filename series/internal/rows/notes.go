@@ -17,6 +17,7 @@ type evidence struct {
 	percents    []int
 	sum, last   float64 // of the first value: the sum before the latest row, and that row's
 	unknownZone diag.Tally
+	noID        diag.Tally   // rows whose id is NA
 	otherTimes  []diag.Tally // rows in which each differs from the time
 
 	labels        []label
@@ -83,8 +84,9 @@ func (p *Parser) Notes(breaks int) diag.Notes {
 	inRows(b.multiline, "a quoted cell runs over several lines in %s")
 	inRows(b.split, "a number with a thousands separator, such as 1,000.50, seems to be cut into two cells in %s; it needs quotes, or the values are wrong")
 	inRows(p.unknownZone, "the name of the time zone is unknown in %s, and was taken for UTC")
+	inRows(p.noID, "the id NA counts as missing, which dropped %s; if it is a name, Options.Where picks it")
 	if l.Filter != nil {
-		inRows(l.Filter.Respelt, "Options.Where ignores letter case, and took in %s spelt otherwise than the first; add the column to Options.ID if they are another series")
+		inRows(l.Filter.Respelt, "Options.Where ignores letter case and final zeros, and took in %s spelt otherwise than the first; add the column to Options.ID if they are another series")
 	}
 	if l.Axis.Form == chrono.ClockTimes && p.wrap.Shift != 0 {
 		notes.Add("the clock passes midnight, which is taken to be one day each time")

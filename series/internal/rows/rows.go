@@ -158,7 +158,11 @@ func (p *Parser) setTime(d chrono.Date) {
 func (p *Parser) setTrack() bool {
 	id := p.cells[p.Body.chosen:][:len(p.layout.ID)]
 	for _, cell := range id {
-		if (cell == "" || !numeral.IsDigit(cell[0])) && p.options.Missing.HasWord(cell) {
+		// ND is North Dakota, and NA may be Namibia.
+		if (cell == "" || !numeral.IsDigit(cell[0])) && cell != "ND" && p.options.Missing.HasWord(cell) {
+			if cell == "NA" && !numeral.StartsLikeNumber(p.layout.Rows[0].Cell(p.layout.ID[0])) {
+				p.noID.Add(p.Line)
+			}
 			return false
 		}
 	}
@@ -183,8 +187,9 @@ func notANumber(line, column int, cell string, decimal byte) error {
 }
 
 func (p *Parser) notATime(cells []string) error {
-	return diag.At(p.Line, p.axis.Columns[0], diag.ErrTime, "%s does not fit the time column, which holds %s; Options.Time, DateOrder, TimeLayout and NoTime change how it is read",
-		diag.Quote(strings.Join(cells, " ")), p.DescribeTime())
+	return diag.At(p.Line, p.axis.Columns[0], diag.ErrTime, "%s does not fit the time column, which holds %s; Options.Time, DateOrder, TimeLayout and NoTime change how it is read%s",
+		diag.Quote(strings.Join(cells, " ")), p.DescribeTime(),
+		diag.When(len(p.labels) > 0, "; if the row is of another series, Options.Where or Missing leaves it out"))
 }
 
 // DescribeTime says in words how the time is read.
