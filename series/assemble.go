@@ -32,6 +32,7 @@ type assembler struct {
 	elapsed      float64
 	spacing      chrono.Spacing
 	angles       []angle
+	repeats      diag.Tally // rows kept with the time of the one before
 	leaps        diag.Tally // steps of an angle that come near half a period
 }
 
@@ -100,6 +101,8 @@ func (a *assembler) extend(t *Table, row int, stamps []packed.Stamp, tracks []*t
 			if starts = step < 0 && o.Disorder == Split; a.strict && !starts {
 				a.offender = s
 				return errOrder
+			} else if step == 0 {
+				a.repeats.Add(s.Line)
 			}
 		// A step of exactly the greatest gap is no gap, whichever way it rounds.
 		case step > maxGap && step > maxGap+1e-15*(math.Abs(s.Rest)+math.Abs(a.previous.Rest)+maxGap):
@@ -183,10 +186,10 @@ func (a *assembler) orderError(b *batch, order iter.Seq[int]) error {
 	switch mixed := a.mixed(); {
 	case mixed != "":
 		advice = mixed
-	case step == 0 && rivals > 1 && 3*rivals > b.len():
-		advice = "so it is all through the file, as when series are mixed; " + partAdvice + "; for readings of one series see Options.Repeats"
 	case step == 0 && rivals > 0 && len(a.options.ID) > 0:
 		advice = fmt.Sprintf("if track %s branches or holds several series, add a column to Options.ID or Where; for readings of one series see Options.Repeats", diag.Quote(a.track.id))
+	case step == 0 && rivals > 1:
+		advice = fmt.Sprintf("%d rows repeat a time with other values, as when series are mixed; %s; for readings of one series see Options.Repeats", rivals, partAdvice)
 	case a.options.Wide:
 		advice = "Options.Wide needs one row for each year, in order; Options.Disorder sorts the years; " + partAdvice
 	}

@@ -94,7 +94,7 @@ func (s *source) snapshot() Report {
 		r.Columns = append(r.Columns, strings.Clone(l.Header.Name(i)))
 	}
 	if !r.dropsRepeats {
-		r.Repeated = Tally(s.steps.Same)
+		r.Repeated = Tally(s.out.repeats)
 	}
 	if l.Filter != nil {
 		r.Excluded = Tally(l.Filter.Excluded)

@@ -50,6 +50,7 @@ var (
 	inHours  = options{Unit: time.Hour}
 	// The wanted series starts far down, below one whose times are spelt otherwise.
 	lateSeries = "period,code,y\n" + lines(6000, func(i int) string { return fmt.Sprintf("week %d,W,%d\n", i, i) }) + "2020-01,M,1\n2020-02,M,2\n2020,A,9\n2020-03,M,3\n"
+	lateHub    = "t,hub,y\n" + lines(400, func(i int) string { return fmt.Sprintf("%d,%c,%d", min(i, 190+i/2), 'a'+i/380*i%2, i) })
 	stacked    = "date,k,y\n" + lines(600, func(i int) string { return fmt.Sprintf("%d,%c,%d", i%300, 'a'+i/300, i) })
 )
 
@@ -76,6 +77,8 @@ var shapeCases = []struct {
 	{"track that branches", "id,t,y\na,0,1\na,1,2\na,1,3\n", options{ID: names("id")}, flat{}, "branches"},
 	{"TrackMate respelt", "Frame,Position T,id,y\n0,0,a,1\n1,0.5,a,2\n", byID, flat{y: list{1, 2}, times: list{0, 0.5}}, ""},
 	{"Movebank's other times", "study-local-timestamp,x,timestamp,z,eobs:start-timestamp,y,id\n2013-10-27 02:30,1,2013-10-27 00:30,1,2013-10-27 00:29,1,a\n2013-10-27 02:45,1,2013-10-27 01:45,1,2013-10-27 01:44,2,a\n", options{ID: names("id"), Unit: time.Hour}, flat{y: list{1, 2}, times: list{0, 1.25}}, ""},
+	{"frames shuffled in each track", "id,y,POSITION_T,FRAME,k\n" + lines(400, func(i int) string { return fmt.Sprintf("%d,1,%d.5,%[2]d,%[2]d", i/40, i*i*i%41) }), byID, flat{}, ""},
+	{"ids used in two films", "id,t,y\n" + strings.Repeat("a,0,1\na,1,2\nb,0,3\nb,1,4\n", 2), options{ID: names("id")}, flat{}, "the same time twice in 4 rows"},
 	{"id of each spot", trackMate, options{Y: names("X"), ID: names("ID")}, flat{}, "one row"},
 	{"ids like marks", "id,y\nND,1\nND,2\nNA,3\nNone,4\n", options{ID: names("id")}, flat{y: list{1, 2}}, "the id NA"},
 	{"steps beside times", "Step,Time (ps),y\n0,0,1\n1000,2,2\n", inNumber, flat{y: list{1, 2}, times: list{0, 1000}}, `name "Time (ps)"`},
@@ -168,6 +171,11 @@ var shapeCases = []struct {
 	{"total with no date", "t,y\n1,1\n2,2\n3,1\n4,2\n\n,6\n", options{}, flat{y: list{1, 2, 1, 2}}, ""},
 	{"holes and no time", "y\n" + strings.Repeat("1\n2\nNA\n", 9), options{}, flat{}, "closes them up"},
 	{"blocks that are split", "t y\n0 1\n1 2\n2 3\n\n0 4\n1 5\n2 6\n", options{Disorder: series.Split}, flat{}, ""},
+	{"mean at the foot", "name,y\na,1\nb,5\nAverage price,3\n", options{}, flat{}, "may be a total"},
+	{"files end to end", strings.Repeat("x,y\n4.5,1\n2.5,2\n3.5,3\n", 2), options{}, flat{}, "2 blocks"},
+	{"interleaved with holes", "t,y\n" + lines(40, func(i int) string { return fmt.Sprintf("%d,%d", (i+i/15)/2, i) }), options{}, flat{}, "about 2 rows"},
+	{"second series that starts late", lateHub, options{}, flat{}, `"hub"`},
+	{"merged names", ",Close,,Open,\nt,A,B,A,B\n0,1,2,3,4\n", options{Y: names("close b")}, flat{y: list{2}}, ""},
 	{"total with no gap", "name,y\na,1\nb,5\nc,2\nd,4\nAll,12\n", options{}, flat{}, "may be a total"},
 	{"thousands cut in every row", "date,y,note\n2020-01-01,1,000.50\n2020-01-02,1,200.25\n", options{}, flat{}, "needs quotes"},
 }
@@ -201,6 +209,8 @@ func TestRefusedShapes(t *testing.T) {
 		{twoAreas, options{Where: where{"zone": "N"}}, series.ErrColumn, `2 "area"`},
 		{twoAreas, options{ID: names("zone")}, series.ErrColumn, `2 "area"`},
 		{"id,year,period,y\nA,2019,M12,1\nA,2019,M13,7\nA,2020,M01,2\n", options{}, series.ErrTime, "Options.Where or Missing"},
+		{strings.ReplaceAll(lateHub, ",b,", ",a,"), inNumber, series.ErrOrder, "Options.Where"},
+		{"# Temperature scan\n0 1.5\n", options{Y: names("Temperature")}, series.ErrColumn, "no header"},
 		{twoAreas, inDays, series.ErrOrder, "Options.Where"},
 		{stacked, inNumber, series.ErrOrder, "Options.ID"},
 		{stacked, options{AxisUnit: 1, Disorder: series.Sort}, series.ErrOrder, "Options.ID"},

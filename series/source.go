@@ -32,6 +32,8 @@ type source struct {
 	steps          chrono.Steps // within tracks
 	dropped        diag.Tally   // for a repeated time
 	oldest, newest chrono.Instant
+	run, lastRun   int // further rows with the current time, and with the one before
+	evenRuns       int // times that repeat as often as the one before
 }
 
 // A track is the rows that have one id, or all rows where there are no ids.
@@ -138,7 +140,15 @@ func (r *recentIDs) add(id string) bool {
 // follow counts the step of the current track to a time.
 func (s *source) follow(t chrono.Instant, line int) {
 	if s.current.started {
-		s.steps.Add(t.Compare(s.current.latest), line)
+		direction := t.Compare(s.current.latest)
+		if s.steps.Add(direction, line); direction == 0 {
+			s.run++
+		} else if s.run|s.lastRun != 0 {
+			if s.run == s.lastRun {
+				s.evenRuns++
+			}
+			s.run, s.lastRun = 0, s.run
+		}
 	}
 	if s.current.latest, s.current.started = t, true; t.Compare(s.newest) > 0 {
 		s.newest = t
@@ -167,21 +177,20 @@ func (s *source) table(b *batch, order iter.Seq[int]) (*Table, error) {
 
 // notes returns what the rows so far give reason to say.
 func (s *source) notes() []string {
-	notes, same := s.rows.Notes(s.out.breaks), s.steps.Same
-	times := s.steps.Forward.Count + s.steps.Back.Count + 1
+	o, notes, mixed, same := s.options, s.rows.Notes(s.out.breaks), s.rows.Mixed(), s.out.repeats
+	tracks, against, times := len(o.ID) > 0, s.steps.Against(), s.steps.Forward.Count+s.steps.Back.Count+1
+	disordered := against.Count > 0 && !s.sorts() && o.Disorder != Split
 	switch {
-	case same.Count == 0 || s.rows.Mixed() != "":
-	case len(s.options.ID) > 0 && s.options.Repeats == RefuseRepeats:
-		notes.Add("a track has the same time twice in %s, as one that branches does; a further column in Options.ID may part them", same.Describe("row", ""))
-	case times > 2 && same.Count > 2 && (same.Count+1)%times <= 1 && s.options.Repeats == RefuseRepeats:
-		notes.Add("there are %d rows to each time, as when series are interleaved; %s", (same.Count+1)/times+1, partAdvice)
-	}
-	if len(s.options.ID) > 0 && s.out.rows > 2 && 10*s.out.breaks >= 9*(s.out.rows-1) {
+	case tracks && s.out.rows > 2 && 10*s.out.breaks >= 9*(s.out.rows-1):
 		notes.Add("nearly every segment is one row, which shows no movement; Options.ID must name the tracks, and not the rows")
-	}
-	against := s.steps.Against()
-	disordered := against.Count > 0 && !s.sorts() && s.options.Disorder != Split
-	if disordered && s.rows.Mixed() == "" {
+	case tracks && s.sorts() && same.Count+s.dropped.Count == 0: // the id was enough, whatever the rows' order suggests
+	case mixed != "":
+		notes.Add("%s", mixed)
+	case tracks && same.Count > 0:
+		notes.Add("a track has the same time twice in %s, as one that branches does; a further column in Options.ID may part them", same.Describe("row", ""))
+	case times > 2 && same.Count > 2 && 2*s.evenRuns > times-2:
+		notes.Add("there are about %d rows to each time, as when series are interleaved; %s", (same.Count+times/2)/times+1, partAdvice)
+	case disordered:
 		notes.Add("the time goes back in %s, and Step takes the rows as they stand; Options.Disorder sorts them, or starts a segment there", against.Describe("row", ""))
 	}
 	// Without times, only the rows that were dropped show gaps. Shuffled rows show none.

@@ -38,12 +38,14 @@ type survey struct {
 	kinds   map[int][]kind // by row
 	rows    int
 	width   int
-	strings int // how many shared strings the cells refer to
+	merges  map[[2]int]int // the last row of the merged cell that starts at a row and a column
+	unsaved int            // formulas with no result
+	strings int            // how many shared strings the cells refer to
 }
 
 // survey goes through up to so many rows of a sheet.
 func (b *book) survey(s sheet, most int) (survey, error) {
-	v, line := survey{kinds: make(map[int][]kind)}, 0
+	v, line := survey{kinds: make(map[int][]kind), merges: make(map[[2]int]int)}, 0
 	if len(s.xml) == 0 {
 		return v, damaged("the sheet is absent")
 	}
@@ -57,17 +59,23 @@ func (b *book) survey(s sheet, most int) (survey, error) {
 			return v, damaged(err)
 		}
 		start, ok := token.(xml.StartElement)
+		if ok && start.Name.Local == "mergeCell" && len(start.Attr) > 0 {
+			from, to, _ := strings.Cut(start.Attr[0].Value, ":")
+			column, top, _ := excelize.CellNameToCoordinates(from) // a bad name gives -1, which no cell has
+			_, v.merges[[2]int{top, column - 1}], _ = excelize.CellNameToCoordinates(to)
+		}
 		if !ok || start.Name.Local != "row" {
 			continue
 		}
 		var row struct {
 			Number int `xml:"r,attr"`
 			Cells  []struct {
-				Name   string    `xml:"r,attr"`
-				Style  int       `xml:"s,attr"`
-				Type   string    `xml:"t,attr"`
-				Value  string    `xml:"v"`
-				Inline *struct{} `xml:"is"`
+				Name    string    `xml:"r,attr"`
+				Style   int       `xml:"s,attr"`
+				Type    string    `xml:"t,attr"`
+				Value   string    `xml:"v"`
+				Inline  *struct{} `xml:"is"`
+				Formula *struct{} `xml:"f"`
 			} `xml:"c"`
 		}
 		if err := decoder.DecodeElement(&row, &start); err != nil {
@@ -87,6 +95,9 @@ func (b *book) survey(s sheet, most int) (survey, error) {
 				return v, damaged(fmt.Sprintf("cell %q of row %d is out of place", c.Name, line))
 			}
 			if c.Value == "" && c.Inline == nil {
+				if c.Formula != nil && c.Type != "str" {
+					v.unsaved++
+				}
 				continue
 			}
 			if c.Type == "s" {
@@ -164,42 +175,45 @@ func formatKind(s *excelize.Style) kind {
 }
 
 // text writes up to so many rows of a sheet as CSV, a line for each row.
-func (b *book) text(s sheet, decimalComma bool, most int) (csv []byte, width int, err error) {
+func (b *book) text(s sheet, decimalComma bool, most int) (csv []byte, v survey, err error) {
 	defer guard(&err)
-	v, err := b.survey(s, most)
-	if err != nil {
-		return nil, 0, err
+	if v, err = b.survey(s, most); err != nil {
+		return nil, v, err
 	}
 	rows, err := b.file.Rows(s.name)
 	if err != nil {
-		return nil, 0, damaged(err)
+		return nil, v, damaged(err)
 	}
 	defer rows.Close()
+	values, lasts := make([]string, v.width), make([]int, v.width) // a merged cell lasts down its rows
 	for line := 1; line <= v.rows; line++ {
 		rows.Next()
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
-			return nil, 0, damaged(err)
+			return nil, v, damaged(err)
 		}
 		kinds := v.kinds[line]
 		for column := 0; kinds != nil && column < v.width; column++ {
-			if column < len(kinds) && column < len(cells) {
-				csv = appendCell(csv, b.spell(cells[column], kinds[column], decimalComma))
+			if column < len(kinds) && column < len(cells) && cells[column] != "" {
+				values[column], lasts[column] = b.spell(cells[column], kinds[column], decimalComma), max(line, v.merges[[2]int{line, column}])
+			}
+			if line <= lasts[column] {
+				csv = appendCell(csv, values[column])
 			}
 			// The comma after the last cell keeps a stray note there from looking like a shifted row.
 			if v.width > 1 {
 				csv = append(csv, ',')
 			}
 			if int64(len(csv)) > b.limit {
-				return nil, 0, tooLarge(b.limit)
+				return nil, v, tooLarge(b.limit)
 			}
 		}
 		csv = append(csv, '\n')
 	}
 	if v.strings > 0 && v.strings > len(b.file.SharedStrings.SI) {
-		return nil, 0, damaged("a cell refers to a text that is absent")
+		return nil, v, damaged("a cell refers to a text that is absent")
 	}
-	return csv, v.width, nil
+	return csv, v, nil
 }
 
 var unquoted = strings.NewReplacer(`"`, `""`, "\r\n", " ", "\n", " ", "\r", " ")

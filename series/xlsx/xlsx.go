@@ -93,16 +93,19 @@ func (b *book) find(o series.Options) (found *series.Table, _ error) {
 // read reads up to so many rows of a sheet.
 func (b *book) read(s sheet, o series.Options, rows int) (*series.Table, error) {
 	var t *series.Table
-	text, width, err := b.text(s, o.Decimal == ',', rows)
+	text, v, err := b.text(s, o.Decimal == ',', rows)
 	if err == nil {
 		t, err = series.Read(bytes.NewReader(text), o)
+	}
+	if errors.Is(err, series.ErrNoData) && v.unsaved > 0 {
+		err = fmt.Errorf("%w; the sheet's formulas were saved without their results, so open it in a spreadsheet and save it again", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("sheet %q: %w", s.name, err)
 	}
 	r := &t.Report
 	r.Sheet, r.Bytes, r.Encoding, r.Separator = s.name, b.size, "", 0
-	r.Columns = r.Columns[:min(len(r.Columns), width)]
+	r.Columns = r.Columns[:min(len(r.Columns), v.width)]
 	return t, nil
 }
 

@@ -105,6 +105,18 @@ func TestRead(t *testing.T) {
 	}
 }
 
+func TestMergedCellsAndUnsavedFormulas(t *testing.T) {
+	merged := strings.Replace(sheet("area|t|y;N|0|7;|1|7;S|0|1;|1|2;|2|7"), "</sheetData>", `</sheetData><mergeCells><mergeCell ref="A2:A3"/><mergeCell ref="A4:A5"/></mergeCells>`, 1)
+	table, err := xlsx.Read(bytes.NewReader(workbook("", merged)), "", series.Options{Y: plain.Y, Where: map[string]string{"area": "S"}, Step: 1})
+	if err != nil || table.Report.Rows != 2 || table.Data.Y.At(1, 0) != 2 {
+		t.Errorf("got %v, %v", table, err)
+	}
+	unsaved := strings.ReplaceAll(sheet("t|y;0|;1|"), "<v></v>", "<f>A2</f>")
+	if _, err := xlsx.Read(bytes.NewReader(workbook("", unsaved)), "", plain); !errors.Is(err, series.ErrNoData) || !strings.Contains(err.Error(), "without their results") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestChoiceOfSheet(t *testing.T) {
 	file := workbook("", sheet("y;1;2;4"), sheet("y;5;6;7"))
 	if table, err := xlsx.Read(bytes.NewReader(file), "s2", plain); err != nil || table.Data.Y.At(0, 0) != 5 {

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -247,8 +248,10 @@ func (h *header) named(name string) []int {
 	for _, upper := range rows {
 		for _, lower := range rows {
 			joined := make([]string, min(len(upper), len(lower)))
+			group := "" // a merged cell has its name on the left
 			for i := range joined {
-				joined[i] = upper[i] + " " + lower[i]
+				group = cmp.Or(upper[i], group)
+				joined[i] = group + " " + lower[i]
 			}
 			if columns := matches(joined, name, comparisons[0]); len(columns) > 0 {
 				return columns

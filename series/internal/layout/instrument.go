@@ -48,7 +48,10 @@ func (g *grid) isHeading(names []string, last bool) bool {
 		}
 		symbols = symbols || isTimeName(name) || name != "" && len(name) <= 2 || strings.ContainsAny(name, "_([.0123456789")
 	}
-	return symbols || last && g.wanted != ""
+	// Only a title has a capital on its first word alone.
+	rest := strings.Join(names[1:], "")
+	title := rest != "" && rest == strings.ToLower(rest) && names[0] != strings.ToLower(names[0])
+	return symbols || last && g.wanted != "" && !title
 }
 
 // lastRemark returns the index of the last comment above start that has words

@@ -64,6 +64,9 @@ func (l *Layout) findLabels() (labels []Label) {
 		if slices.Contains(taken, column) || kind != textCell && kind != missingCell && !whole && (kind != NumberCell || steps.Same.Count == 0) || kind == textCell && f.every(column, isZone) {
 			continue
 		}
+		if len(l.ID) > 0 && isTimeName(l.Header.Name(column)) {
+			continue
+		}
 		label, cells := Label{column, naming(l.Header.Name(column))}, f.cells(column)
 		if kind == textCell && l.Months == nil && l.setsLevel(column) {
 			label.Naming = TrackName

@@ -25,12 +25,14 @@ type body struct {
 	record  scan.Record
 
 	first, previous []string // the time cells of the first and of the latest row
+	lead            string   // the first cell of the latest row
+	parted          bool     // a line since then may have ended a run
 	afterBlank      bool
 	text            interruption
 	short           diag.Tally // rows with fewer cells than the others
 	multiline       diag.Tally
 	split           diag.Tally // rows in which a comma may have cut a number
-	blocks          diag.Tally // rows below an empty line
+	blocks          diag.Tally // rows below such a line
 	lastBlock       int        // the line of the latest of those
 	partYear        int        // the line of a short row of months, which must be the last
 	done            bool
@@ -88,11 +90,11 @@ func (b *body) next() (bool, error) {
 				continue
 			}
 		}
-		if b.afterBlank {
+		if b.afterBlank || b.parted {
 			b.blocks.Add(r.Number)
-			b.lastBlock, b.afterBlank = r.Number, false
+			b.lastBlock, b.afterBlank, b.parted = r.Number, false, false
 		}
-		if r.Multiline {
+		if b.lead = r.Cells[0]; r.Multiline {
 			b.multiline.Add(r.Number)
 		}
 		return true, nil
@@ -127,12 +129,11 @@ func (b *body) examine() (bool, error) {
 		return false, nil
 	case r.Comment && b.layout.Renames(r.Text):
 		return false, diag.At(r.Number, diag.WholeRow, diag.ErrRow, "%s gives the columns other names; read the parts apart", diag.Quote(r.Text))
-	case r.Comment:
-		b.Text.Add(r.Number)
-		return false, nil
-	case !b.isRow():
-		b.Text.Add(r.Number)
-		b.addText()
+	case r.Comment || !b.isRow():
+		if b.Text.Add(r.Number); !r.Comment {
+			b.addText()
+		}
+		b.parted = b.layout.Axis.Form == chrono.NoTimes // else the times show it
 		return false, nil
 	case b.text.Count > 0:
 		if resumes, err := b.afterText(); !resumes {

@@ -52,7 +52,7 @@ func (p *Parser) separates(l *label) bool {
 	if l.Naming == layout.Unnamed {
 		// One repeat where the label changes is more likely the end of summer time.
 		// In shuffled rows any column changes where the time goes back.
-		many := 10*clashes >= p.rows && (stacked || 20*l.changes.Same.Count >= clashes)
+		many := (10*clashes >= p.rows || clashes >= 10 && 500*clashes >= p.rows) && (stacked || 20*l.changes.Same.Count >= clashes)
 		return explained > 0 && 10*explained >= 9*clashes && 3*explained >= changes && (10*explained > 9*changes && l.changes.Same.Count == 0 || many)
 	}
 	return len(p.layout.ID) == 0 && (stacked || l.Naming == layout.TrackName && 2*len(l.values) < p.rows) || explained > 0 && 3*explained >= clashes

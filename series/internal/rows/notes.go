@@ -97,23 +97,22 @@ func (p *Parser) Notes(breaks int) diag.Notes {
 				l.Header.Label(l.OtherTimes[i]), differs.Describe("row", ""))
 		}
 	}
-	if mixed := p.Mixed(); mixed != "" {
-		notes.Add("%s", mixed)
-	}
 	// Some programs leave an empty line after every row.
 	gaps := b.blocks.Count
 	if b.lastBlock > p.LastLine {
 		gaps-- // no row below it was kept
 	}
 	blocks := gaps > breaks && 2*gaps < p.rows-1 && len(l.ID) == 0 && !l.Options.Wide
-	isSum := p.rows > 4 && p.last != 0 && math.Abs(p.last-p.sum) < 1e-3*math.Abs(p.sum)
-	if l.Axis.Form == chrono.NoTimes && b.done && (isSum || blocks && b.lastBlock == p.LastLine) {
-		notes.Add("the last row, on line %d, %s, and may be a total; if so remove it, or start it with #",
-			p.LastLine, cmp.Or(diag.When(isSum, "is the sum of the others"), "stands alone below an empty line"))
+	sign := cmp.Or(
+		diag.When(p.rows > 4 && p.last != 0 && math.Abs(p.last-p.sum) < 1e-3*math.Abs(p.sum), "is the sum of the others"),
+		diag.When(layout.HasWord(b.lead, layout.SummaryNames) && !layout.HasWord(l.Rows[0].Cell(0), layout.SummaryNames), "is called "+diag.Quote(b.lead)),
+		diag.When(blocks && b.lastBlock == p.LastLine, "stands apart"))
+	if l.Axis.Form == chrono.NoTimes && b.done && sign != "" {
+		notes.Add("the last row, on line %d, %s, and may be a total; if so remove it, or start it with #", p.LastLine, sign)
 		blocks = blocks && b.blocks.FirstLine != p.LastLine
 	}
 	if blocks {
-		notes.Add("empty lines part the rows into %d blocks (the second starts on line %d), which were joined; if each is a run of its own, "+
+		notes.Add("empty lines or text part the rows into %d blocks (the second starts on line %d), which were joined; if each is a run of its own, "+
 			"Options.Disorder, MaxGap, AxisMaxGap or ID can start a segment there", gaps+1, b.blocks.FirstLine)
 	}
 	return notes
