@@ -1,0 +1,201 @@
+package forecast
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/kernel"
+)
+
+// series is one coordinate's residuals, in a unit near their mean size.
+type series struct {
+	residuals []float64
+	gaps      []gap
+	ages      []int // the steps before each one in its segment
+}
+
+// reading is a filter's pass over a series.
+type reading struct {
+	filter
+	belief               // after the last row
+	stdDevs, z []float64 // of each step
+}
+
+// tuning is a filter in coordinates that have no bounds. The noise may be left off.
+type tuning []float64
+
+// The prior is that of daily prices, and so loose that a few hundred rows overrule it.
+var prior, priorWidth = tuning{0, -3.5, -2, 0, 0}, tuning{3, 1.5, 1.2, 0.7, 3}
+
+func (t tuning) filter() filter {
+	f := filter{level: math.Exp(t[0]), fade: 0.5 / (1 + math.Exp(-t[1])), response: 0.5 / (1 + math.Exp(-t[2])), lean: math.Tanh(t[3])}
+	if len(t) > 4 {
+		f.noise = math.Exp(2 * t[4])
+	}
+	return f
+}
+
+// read runs the filters side by side, which hides the wait for each step's result.
+func (s series) read(readings []reading) {
+	first := s.residuals[:min(len(s.residuals), 32)]
+	start := floats.Norm(first, 1)/float64(len(first))/usualSize + 0.01
+	for i := range readings {
+		readings[i].sigma = start
+	}
+	for k, residual := range s.residuals {
+		g := s.gaps[k]
+		for i := range readings {
+			r := &readings[i]
+			if s.ages[k] == 0 {
+				r.misread, r.doubt = 0, r.noise
+			}
+			stdDev, signal := r.spread(&r.belief, g)
+			z := (residual + g.decay*r.misread) / stdDev
+			r.update(&r.belief, z, stdDev, signal)
+			r.stdDevs[k], r.z[k] = stdDev, z
+		}
+	}
+}
+
+func (s series) newReadings(count int) []reading {
+	readings, columns := make([]reading, count), kernel.Columns(2*count, len(s.residuals))
+	for i := range readings {
+		readings[i].stdDevs, readings[i].z = columns[2*i], columns[2*i+1]
+	}
+	return readings
+}
+
+// freedom is that of the Student's t whose likelihood tunes a filter. It keeps a few
+// wild rows from deciding, and is not the law of the shocks that are drawn.
+const freedom = 8
+
+// tune returns the likeliest filter, by Fisher's scoring from t, with the logarithm
+// of its likelihood.
+func (s series) tune(t tuning) (best tuning, score float64) {
+	const nudge = 1e-5
+	n, p := len(s.residuals), len(t)
+	readings, work := s.newReadings(p+1), kernel.Columns(3, n)
+	base, bySize, byMean := &readings[p], work[0], work[1]
+	score = -inf
+	for range 30 {
+		for i := range readings {
+			moved := append(slices.Clone(t), 0)
+			moved[i] += nudge
+			readings[i].filter = moved[:p].filter()
+		}
+		s.read(readings)
+		for k, z := range base.z {
+			work[2][k] = 1 + z*z/freedom
+			byMean[k] = (freedom + 1.0) / freedom * z / work[2][k]
+			bySize[k] = byMean[k]*z - 1
+		}
+		now := -(freedom + 1.0) / 2 * kernel.SumLog(work[2], 1)
+		copy(work[2], base.stdDevs)
+		now -= kernel.SumLog(work[2], 1)
+		for i, v := range t {
+			now -= math.Pow((v-prior[i])/priorWidth[i], 2) / 2
+		}
+		if !(now > score) {
+			if best == nil || floats.Distance(t, best, 2) < 0.05 {
+				break
+			}
+			floats.Add(t, best)
+			floats.Scale(0.5, t)
+			continue
+		}
+		best, score = slices.Clone(t), now
+
+		gradient, information := mat.NewVecDense(p, nil), mat.NewSymDense(p, nil)
+		for i, r := range readings[:p] {
+			// These become the slopes of the log of the spread, and of the mean in spreads.
+			kernel.Div(r.stdDevs, r.stdDevs, base.stdDevs)
+			kernel.Mul(r.z, 1, r.z, r.stdDevs)
+			kernel.Combine(r.z, 1/nudge, base.z, -1, r.z)
+			floats.AddConst(-1, r.stdDevs)
+			kernel.Scale(r.stdDevs, 1/nudge, r.stdDevs)
+			precision := 1 / (priorWidth[i] * priorWidth[i])
+			gradient.SetVec(i, kernel.Dot(r.stdDevs, bySize)+kernel.Dot(r.z, byMean)-precision*(t[i]-prior[i]))
+			for j, o := range readings[:i+1] {
+				information.SetSym(i, j, (2*freedom*kernel.Dot(r.stdDevs, o.stdDevs)+(freedom+1)*kernel.Dot(r.z, o.z))/(freedom+3))
+			}
+			information.SetSym(i, i, information.At(i, i)+precision)
+		}
+		var step mat.VecDense
+		if step.SolveVec(information, gradient) != nil || mat.Dot(&step, gradient) < 1 { // within its own error
+			break
+		}
+		floats.AddScaled(t, min(1, 1.5/mat.Norm(&step, inf)), step.RawVector().Data)
+	}
+	return best, score
+}
+
+// maxMemory is the most residuals on which the next is regressed.
+const maxMemory = 20
+
+// whiten regresses each residual on those before it, given their standard deviations,
+// and returns the coefficients that are worth having, with what they leave.
+func (s series) whiten(stdDevs []float64) (memory []float64, left series) {
+	n := len(s.residuals)
+	most := min(maxMemory, n/20)
+	lagged := kernel.Columns(most+1, n) // the residual itself comes last
+	for j, column := range lagged {
+		lag := (j + 1) % (most + 1)
+		copy(column[lag:], s.residuals)
+		kernel.Div(column, column, stdDevs)
+	}
+	for k, age := range s.ages {
+		for j := age; j < most; j++ {
+			lagged[j][k] = 0
+		}
+	}
+	gram := mat.NewSymDense(most+1, nil)
+	for i := range lagged {
+		for j := range i + 1 {
+			gram.SetSym(i, j, kernel.Dot(lagged[i], lagged[j]))
+		}
+	}
+	var chol mat.Cholesky
+	if !chol.Factorize(gram) {
+		return nil, s
+	}
+	u, order := chol.RawU(), 0
+	var gain, best float64
+	for j := range most { // a term must explain 4 residuals' worth
+		if gain += float64(n)*math.Pow(u.At(j, most)/u.At(most, most), 2) - 4; gain > max(best, 3) {
+			order, best = j+1, gain
+		}
+	}
+	memory = make([]float64, order)
+	left = series{slices.Clone(s.residuals), s.gaps, s.ages}
+	for j := order - 1; j >= 0; j-- {
+		memory[j] = u.At(j, most)
+		for i := j + 1; i < order; i++ {
+			memory[j] -= u.At(j, i) * memory[i]
+		}
+		memory[j] /= u.At(j, j)
+		kernel.MulAdd(left.residuals, -memory[j], lagged[j], stdDevs)
+	}
+	return memory, left
+}
+
+// learn returns the reading of the filter that suits the series, and its memory. Moves
+// that bounce back may come of noise, which stays as it is in a storm, or of a memory,
+// which grows with it. The likelihood tells which.
+func (s series) learn() (r reading, memory []float64) {
+	one := s.newReadings(1)
+	one[0].filter = prior[:4].filter()
+	s.read(one)
+	memory, left := s.whiten(one[0].stdDevs)
+	t, score := left.tune(slices.Clone(prior[:4]))
+	if len(memory) > 0 && memory[0] < 0 {
+		if noisy, other := s.tune(append(slices.Clone(t), t[0]+math.Log(-memory[0])/2)); other > score-float64(len(memory)) {
+			t, memory, left = noisy, nil, s
+		}
+	}
+	one[0].filter = t.filter()
+	left.read(one)
+	return one[0], memory
+}
