@@ -1,0 +1,79 @@
+package pairs
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// evidence is what a record says of Π in Δy = Π·y·h + …: twice the log-likelihood is
+// 2·score·π − πᵀ·information·π, where π[2i+j] is the effect of y_i on Δy_j.
+type evidence struct {
+	score       [4]float64
+	information [4][4]float64
+}
+
+// tie is Π = pull·spreadᵀ: the spread's weights, and what a unit of it does to each
+// coordinate. Its gain is twice the log-likelihood ratio against Π = 0.
+type tie struct {
+	spread, pull vector
+	gain         float64
+}
+
+// atRate returns the tie whose spread reverts at a given rate, by the least change of its
+// pull.
+func (t tie) atRate(rate float64) tie {
+	t.pull = t.pull.plus(-(rate+t.spread.dot(t.pull))/t.spread.dot(t.spread), t.spread)
+	return t
+}
+
+// solve returns the best of one factor of π, and the gain, when the other is given. The
+// entries of the given one are far apart in π, and those of the other near.
+func (e *evidence) solve(given vector, far, near int) (other vector, gain float64) {
+	at := func(i, j int) float64 {
+		return given.u*given.u*e.information[i][j] + given.v*given.v*e.information[i+far][j+far] +
+			given.u*given.v*(e.information[i][j+far]+e.information[i+far][j])
+	}
+	score := vector{given.dot(vector{e.score[0], e.score[far]}), given.dot(vector{e.score[near], e.score[near+far]})}
+	other = symmetric{at(0, 0), at(0, near), at(near, near)}.inverse().times(score)
+	return other, other.dot(score)
+}
+
+// along returns the best tie with a given spread.
+func (e *evidence) along(spread vector) tie {
+	pull, gain := e.solve(spread, 2, 1)
+	return tie{spread, pull, gain}
+}
+
+// best returns the best tie, by fitting spread and pull in turn. It starts twice, as one
+// start may lie by a saddle.
+func (e *evidence) best() (best tie) {
+	for _, start := range []vector{{1, 0}, {0, 1}} {
+		t := tie{pull: start}
+		for range 200 {
+			spread, _ := e.solve(t.pull, 1, 2)
+			before := t.gain
+			if t = e.along(spread); !(t.gain-before > 1e-10*t.gain) {
+				break
+			}
+		}
+		if t.gain > best.gain {
+			best = t
+		}
+	}
+	return best
+}
+
+// whole returns the gain of a Π that is free, or NaN if there is no best one.
+func (e *evidence) whole() float64 {
+	information, score := mat.NewSymDense(4, nil), mat.NewVecDense(4, e.score[:])
+	for i, row := range e.information {
+		copy(information.RawSymmetric().Data[4*i:], row[:])
+	}
+	var chol mat.Cholesky
+	var pi mat.VecDense
+	if !chol.Factorize(information) || chol.SolveVecTo(&pi, score) != nil {
+		return math.NaN()
+	}
+	return mat.Dot(&pi, score)
+}
