@@ -21,7 +21,7 @@ const MaxInflation = 1e12
 // errorsAt returns the solution at a point.
 func (f *Fit) errorsAt(ctx context.Context, at *Point) (*Solution, error) {
 	p := len(at.Theta)
-	s := &Solution{At: at, Notes: &at.sums.Notes, Gamma: mat.NewSymDense(p, nil), Cov: mat.NewSymDense(p, nil), RobustCov: mat.NewSymDense(p, nil)}
+	s := &Solution{At: at, Notes: &at.sums.Notes, Gamma: mat.NewSymDense(p, nil)}
 	numeric.Symmetrize(s.Gamma, at.Euler.Information)
 	s.Gamma.ScaleSym(1/s.Notes.Span, s.Gamma)
 	if free := f.Model.Box.Free(); len(free) > 0 {
@@ -34,19 +34,34 @@ func (f *Fit) errorsAt(ctx context.Context, at *Point) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		for a, i := range free {
-			for b, j := range free[:a+1] {
-				s.Cov.SetSym(i, j, cov.At(a, b))
-				s.RobustCov.SetSym(i, j, robust.At(a, b))
-			}
-		}
+		s.Cov, s.RobustCov = widened(cov, free, p), widened(robust, free, p)
+	} else {
+		s.Cov, s.RobustCov = mat.NewSymDense(p, nil), mat.NewSymDense(p, nil)
 	}
 	for _, m := range []*mat.SymDense{s.Gamma, s.Cov, s.RobustCov} {
-		if !numeric.AllFinite(m.RawSymmetric().Data) {
+		data := m.RawSymmetric().Data
+		for i := range p { // work space, which would make equal results differ
+			clear(data[i*p:][:i])
+		}
+		if !numeric.AllFinite(data) {
 			return nil, fault.Overflow()
 		}
 	}
 	return s, nil
+}
+
+// widened returns a covariance of the free parameters as one of all p.
+func widened(cov *mat.SymDense, free []int, p int) *mat.SymDense {
+	if len(free) == p {
+		return cov
+	}
+	all := mat.NewSymDense(p, nil)
+	for a, i := range free {
+		for b, j := range free[:a+1] {
+			all.SetSym(i, j, cov.At(a, b))
+		}
+	}
+	return all
 }
 
 // invertInformation returns (Γ̂·T)⁻¹ over the free parameters, and for each the
@@ -57,29 +72,31 @@ func (f *Fit) invertInformation(at *Point) (cov *mat.SymDense, inflation []float
 	if k := slices.Index(scale, 0); k >= 0 {
 		return nil, nil, fault.New(fault.ErrUnidentified, "ψ does not depend on it at θ = %.6g; fix it with equal bounds, or try another Start", at.Theta).AtParam(f.Model.Params()[free[k]])
 	}
-	unit := mat.NewSymDense(len(free), nil)
-	numeric.Symmetrize(unit, numeric.Equilibrated(at.Euler.Information, free, scale))
-	// A singular matrix gets a ridge, only to find the parameters to name.
-	var chol mat.Cholesky
-	for ridge := 1e-15; !chol.Factorize(unit); ridge *= 4 {
-		if ridge > 1 {
-			return nil, nil, fault.Overflow()
+	unit := numeric.Equilibrated(at.Euler.Information, free, scale)
+	cov, inflation = mat.NewSymDense(len(free), unit.RawMatrix().Data), make([]float64, len(free))
+	if inverse := transposedInverse(unit); inverse != nil {
+		numeric.Symmetrize(cov, inverse)
+	} else { // a singular matrix gets a ridge, only to find the parameters to name
+		var chol mat.Cholesky
+		for ridge := 1e-15; !chol.Factorize(cov); ridge *= 4 {
+			if ridge > 1 {
+				return nil, nil, fault.Overflow()
+			}
+			for a := range free {
+				cov.SetSym(a, a, cov.At(a, a)+ridge)
+			}
+			err = fault.ErrUnidentified
 		}
-		for a := range free {
-			unit.SetSym(a, a, unit.At(a, a)+ridge)
-		}
-		err = fault.ErrUnidentified
+		_ = chol.InverseTo(cov) // its warning of ill condition is judged below
 	}
-	cov, inflation = &mat.SymDense{}, make([]float64, len(free))
-	_ = chol.InverseTo(cov) // its warning of ill condition is judged below
 	for a := range free {
 		inflation[a] = cov.At(a, a)
 	}
-	if err != nil || !(floats.Max(inflation) <= MaxInflation) {
+	if err != nil || !(floats.Min(inflation) > 0 && floats.Max(inflation) <= MaxInflation) {
 		return nil, nil, f.confounded(free, inflation)
 	}
 	for a := range free {
-		for b := range a + 1 {
+		for b := a; b < len(free); b++ {
 			cov.SetSym(a, b, cov.At(a, b)/scale[a]/scale[b])
 		}
 	}

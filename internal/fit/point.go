@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -140,14 +141,13 @@ func (f *Fit) followRates(p *Point) {
 	p.Trapezoid.Slope = &total
 }
 
-// split returns the two parts of a system: M, and the equations at the shift.
+// split returns the two parts of a system: a view of M, and the equations at the shift.
 func split(system, shift []float64) (m *mat.Dense, g []float64) {
 	size := len(shift)
-	m, g = mat.NewDense(size, size, nil), make([]float64, size)
+	m, g = new(mat.Dense), make([]float64, size)
+	m.SetRawMatrix(blas64.General{Rows: size, Cols: size, Stride: size + 1, Data: system})
 	for a := range g {
-		row := system[a*(size+1):][:size+1]
-		m.SetRow(a, row[:size])
-		g[a] = row[size] - floats.Dot(row[:size], shift)
+		g[a] = system[a*(size+1)+size] - floats.Dot(m.RawRowView(a), shift)
 	}
 	return m, g
 }
@@ -158,14 +158,20 @@ func (p *Point) inTheta(system []float64) newton.Equations {
 	if p.chain == nil {
 		return newton.Equations{G: g, Slope: m}
 	}
-	var half, slope mat.Dense
-	half.Mul(m, p.chain)
-	slope.Mul(p.chain.T(), &half)
-	moved := make([]float64, len(p.Theta))
-	for a, v := range g {
-		floats.AddScaled(moved, v, p.chain.RawRowView(a))
+	size, links := len(p.Theta), linksOf(p.chain)
+	slope, moved, row := mat.NewDense(size, size, nil), make([]float64, size), make([]float64, size)
+	for k, left := range links {
+		if k == 0 || left.a != links[k-1].a {
+			clear(row)
+			from := m.RawRowView(left.a)
+			for _, right := range links {
+				row[right.j] += from[right.a] * right.slope
+			}
+		}
+		floats.AddScaled(slope.RawRowView(left.j), left.slope, row)
+		moved[left.j] += left.slope * g[left.a]
 	}
-	return newton.Equations{G: moved, Slope: &slope}
+	return newton.Equations{G: moved, Slope: slope}
 }
 
 // exactSlope returns minus the derivative in θ of a system. The Euler

@@ -30,7 +30,8 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 		}
 		if closed != nil && f.Model.Box.Contains(closed) {
 			at, err := f.evaluate(ctx, closed, likelihoodOnly)
-			if err == nil && f.Model.Box.Solves(closed, at.equations(f.Rules.Solves)) {
+			exact := f.Model.Form.Origin != nil && f.Rules.Exponential == nil && len(closed) > manyParams // and costly to check
+			if err == nil && (exact || f.Model.Box.Solves(closed, at.equations(f.Rules.Solves))) {
 				return closed, nil
 			}
 			if f.Rules.Exponential != nil { // the closed form is for the trapezoid's halves

@@ -31,11 +31,11 @@ func (f *Fit) Trace(ctx context.Context, theta []float64, whiten bool) (*Trace, 
 	dim, steps := f.Model.Dim(), f.Rules.Terms(r)*f.Rules.Block
 	t := &Trace{Rows: make([]int, 0, steps), Residuals: make([]float64, 0, steps*dim), Volatility: make([]float64, 0, steps*dim)}
 	var factor []float64
-	if whiten {
-		factor = make([]float64, dim*dim)
-	}
 	plan := f.Plan()
-	t.Notes, err = pass.Each(ctx, &plan, r, beta, func(b *pass.Batch) { t.follow(r, b, factor) })
+	if whiten {
+		factor, plan = make([]float64, dim*dim), *plan.Unheld()
+	}
+	t.Notes, err = pass.EachResidual(ctx, &plan, r, beta, func(b *pass.Batch) { t.follow(r, b, factor) })
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func (t *Trace) follow(r *record.Record, b *pass.Batch, factor []float64) {
 		done, root := len(t.Residuals), math.Sqrt(r.Duration(row, 1))
 		if factor == nil {
 			for i, e := range residual {
-				t.Volatility, t.Residuals = append(t.Volatility, math.Sqrt(b.Lagged[kernel.Pair(i, i)][term])), append(t.Residuals, e.Values[k]*root)
+				t.Volatility, t.Residuals = append(t.Volatility, math.Sqrt(b.Lagged[kernel.Pair(i, i)][term/b.Hold])), append(t.Residuals, e.Values[k]*root)
 			}
 			continue
 		}

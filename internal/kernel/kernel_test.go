@@ -132,6 +132,25 @@ func TestGram(t *testing.T) {
 	}
 }
 
+func TestSolve(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	for _, n := range []int{1, 2, 5, 6, 7, 13, 50} {
+		a, b := mat.NewDense(n, n, positive(rng, n*n)), mat.NewDense(3, n, positive(rng, 3*n))
+		x := mat.DenseCopyOf(b)
+		var back mat.Dense
+		ok := Solve(x.RawMatrix().Data, a.RawMatrix().Data, n)
+		if back.Mul(x, a.T()); !ok || !mat.EqualApprox(&back, b, 1e-11) {
+			t.Errorf("n = %d: %v, and A·x is\n%v", n, ok, mat.Formatted(&back))
+		}
+		for _, spoil := range []func(){func() { floats.ScaleTo(a.RawRowView(n-1), float64(min(n-1, 3)), a.RawRowView(0)) }, func() { a.Set(n/2, 0, math.NaN()) }} {
+			spoil()
+			if x.Copy(b); Solve(x.RawMatrix().Data, a.RawMatrix().Data, n) || !mat.Equal(x, b) {
+				t.Errorf("n = %d: a singular or undefined matrix was solved", n)
+			}
+		}
+	}
+}
+
 func TestScanEqualsSingleSteps(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	for _, memory := range []float64{1, 8, 100} {

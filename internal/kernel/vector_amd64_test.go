@@ -18,6 +18,7 @@ func TestPureGo(t *testing.T) {
 	t.Run("columns", TestColumns)
 	t.Run("runs", TestRuns)
 	t.Run("gram", TestGram)
+	t.Run("solve", TestSolve)
 	t.Run("scan", TestScanEqualsSingleSteps)
 	t.Run("invert", TestInvert)
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/kernel"
 )
 
 // ErrStuck reports that an iteration ended short of a solution.
@@ -152,17 +154,18 @@ func (b Box) solveInside(to, x, g []float64, m mat.Matrix, damping float64, side
 	}
 	a, rhs := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
 	for k, i := range free {
+		row := a.RawRowView(k)
 		for l, j := range free {
-			a.Set(k, l, m.At(i, j)*scale[k]*scale[l])
+			row[l] = m.At(i, j) * scale[k] * scale[l]
 		}
 		a.Set(k, k, a.At(k, k)+damping)
 		r := g[i]
-		for j := range x {
+		for j := 0; n < len(x) && j < len(x); j++ {
 			r -= m.At(i, j) * (to[j] - x[j])
 		}
 		rhs.SetVec(k, r*scale[k])
 	}
-	if sum := mat.Sum(a) + mat.Sum(rhs); sum-sum != 0 || rhs.SolveVec(a, rhs) != nil {
+	if sum := mat.Sum(a) + mat.Sum(rhs); sum-sum != 0 || !kernel.Solve(rhs.RawVector().Data, a.RawMatrix().Data, n) && rhs.SolveVec(a, rhs) != nil {
 		return false
 	}
 	for k, i := range free {

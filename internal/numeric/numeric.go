@@ -28,7 +28,7 @@ func FirstNonFinite(x []float64) int {
 // Symmetrize sets dst = (m + mᵀ)/2.
 func Symmetrize(dst *mat.SymDense, m mat.Matrix) {
 	for i := range dst.SymmetricDim() {
-		for j := range i + 1 {
+		for j := i; j < dst.SymmetricDim(); j++ {
 			dst.SetSym(i, j, m.At(i, j)/2+m.At(j, i)/2)
 		}
 	}
@@ -38,8 +38,9 @@ func Symmetrize(dst *mat.SymDense, m mat.Matrix) {
 func Equilibrated(m mat.Matrix, kept []int, scale []float64) *mat.Dense {
 	unit := mat.NewDense(len(kept), len(kept), nil)
 	for a, i := range kept {
+		row := unit.RawRowView(a)
 		for b, j := range kept {
-			unit.Set(a, b, m.At(i, j)/scale[a]/scale[b])
+			row[b] = m.At(i, j) / scale[a] / scale[b]
 		}
 	}
 	return unit

@@ -29,41 +29,44 @@ func (s *Sums) target(system, solves System, column int) target {
 	return t
 }
 
-// accumulate adds the batch, whose first term has the given number, to the
-// sums. It returns the batch's Σ rᵀWr/τ, and leaves τ·W·r in w.weighted.
-func (w *worker) accumulate(s *Sums, r *record.Record, firstTerm int, scoresOnly bool) (squares float64) {
-	b, rules := &w.loader.batch, w.loader.rules
-	width, dim := rules.width(), len(b.Y)
-	w.firstStep, w.runSteps = (firstTerm-s.Runs.first<<s.Runs.level)*width, width<<s.Runs.level
-	jacobian, residuals := b.Start[:len(b.Start)-dim], b.Start[len(b.Start)-dim:]
-	if shared := w.tabulator.shared; shared != nil && shared.jacobian != nil {
-		if !scoresOnly {
-			shared.add(s, w.loader, r.Times != nil)
+// accumulate adds the batch to the sums. It returns the batch's Σ rᵀWr/τ, and leaves
+// τ·W·r in w.weighted.
+func (w *worker) accumulate(s *Sums, r *record.Record) (squares float64) {
+	b := &w.loader.batch
+	jacobian, residuals := b.Start[:len(b.Start)-len(b.Y)], b.Start[len(b.Start)-len(b.Y):]
+	if w.shared.jacobian == nil {
+		for j := range b.Y {
+			w.addProducts(s, jacobian, j)
 		}
-		jacobian, scoresOnly = shared.jacobian, true
+		b.Weigh(w.weighted[:len(b.Y)], residuals)
+	} else {
+		if w.shared.add(s, w.loader, r.Times != nil); b.Paired != nil {
+			w.addScores(s, Trapezoid)
+		}
+		w.addScores(s, Euler)
 	}
-	for j := 0; !scoresOnly && j < dim; j++ {
-		w.addProducts(s, jacobian, j)
-	}
-	if scoresOnly && b.Paired != nil {
-		b.Weigh(w.weighted[:dim], b.Paired[len(b.Paired)-dim:])
-		w.addScores(s, jacobian, Trapezoid)
-	}
-	if squares = w.quadratic(residuals); scoresOnly {
-		w.addScores(s, jacobian, Euler)
-	}
+	squares = w.quadratic(residuals)
 	*s.Squares() += squares
 	return squares
 }
 
-// addScores adds the last column of a system, whose τ·W·r is in w.weighted.
-func (w *worker) addScores(s *Sums, jacobian model.Table, system System) {
-	t := s.target(system, w.loader.rules.Solves, s.Size)
+// addScores adds the last column of a system, and leaves its τ·W·r in w.weighted.
+func (w *worker) addScores(s *Sums, system System) {
+	b := &w.loader.batch
+	table, total, jacobian := b.Start, s.Euler, b.Start[:len(b.Start)-len(b.Y)]
+	if system == Trapezoid {
+		table, total = b.Paired, s.Trapezoid
+	}
+	if w.shared.jacobian != nil {
+		jacobian = w.shared.jacobian
+	}
+	b.Weigh(w.weighted[:len(b.Y)], table[len(table)-len(b.Y):])
 	for _, e := range jacobian {
-		if weighted := w.weighted[e.Coordinate][:w.loader.batch.Steps]; t.byRun < 0 {
-			t.total[e.Column*t.stride] += kernel.Dot(weighted, e.Values)
+		weighted := w.weighted[e.Coordinate][:b.Steps]
+		if byRun := s.Runs.Column(e.Column, s.Size); byRun != nil && system == w.loader.rules.Solves {
+			kernel.AddGrouped(byRun, weighted, e.Values, w.firstStep, w.runSteps)
 		} else {
-			kernel.AddGrouped(s.Runs.Column(e.Column, t.byRun), weighted, e.Values, w.firstStep, w.runSteps)
+			total[e.Column*(s.Size+1)+s.Size] += kernel.Dot(weighted, e.Values)
 		}
 	}
 }
@@ -129,9 +132,8 @@ func (w *worker) addTile(s *Sums, from, to, run int) {
 	}
 }
 
-// quadratic returns Σ τ·vᵀWv over the batch, and leaves τ·W·v in w.weighted.
+// quadratic returns Σ τ·vᵀWv over the batch, given τ·W·v in w.weighted.
 func (w *worker) quadratic(v model.Table) (sum float64) {
-	w.loader.batch.Weigh(w.weighted[:len(v)], v)
 	for _, e := range v {
 		sum += kernel.Dot(w.weighted[e.Coordinate][:w.loader.batch.Steps], e.Values)
 	}
@@ -172,6 +174,7 @@ func (w *worker) watch(t *Notes, r *record.Record, firstTerm int, squares float6
 	total := squares
 	for _, residual := range b.Start[len(b.Start)-len(w.moves):] {
 		if &residual.Values[0] != &b.velocity[residual.Coordinate][0] {
+			b.Weigh(w.weighted[:len(w.moves)], w.moves)
 			total = w.quadratic(w.moves)
 			break
 		}

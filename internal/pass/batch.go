@@ -23,8 +23,13 @@ type Batch struct {
 	weight [][]float64
 	factor float64
 
+	// Lagged is the covariance that is known at the start of a term, W⁻¹. One serves a
+	// group of Hold terms.
+	Lagged [][]float64
+	Hold   int
+	group  int // the number of groups before the batch in its chunk, if Hold is over 1
+
 	// For each term:
-	Lagged [][]float64 // the covariance that is known at its start, W⁻¹
 	own    [][]float64 // its own centred covariance, where ψ reads z
 	halves [][]float64 // those of its two halves, where ψ is curved in z
 	Live   []bool      // it is used
@@ -61,7 +66,7 @@ type loader struct {
 	in             *record.Increments
 	inverter       *kernel.Inverter
 	levels, blocks [][]float64 // storage for Y and Lagged
-	// Where F is held, W for each group of steps, and whether it exists.
+	// Where F is held, W for each group of the chunk, and whether it exists.
 	held    [][]float64
 	regular []bool
 }
@@ -74,17 +79,17 @@ func newLoader(p *Plan, terms int) *loader {
 		columns = 2*pairs + 4*dim
 	}
 	l := &loader{plan: p, rules: rules, capacity: max(kernel.BatchLength(columns, terms*width)/width, 1)}
+	l.batch.Hold = 1
 	b, perStep := &l.batch, kernel.Columns(2*dim+pairs+1, l.steps()+rules.Reach()+1)
 	l.levels, b.velocity, b.weight, b.durations = perStep[:dim], perStep[dim:2*dim], perStep[2*dim+1:], perStep[2*dim]
 	b.Y, b.Lagged, b.Live = make([][]float64, dim), make([][]float64, pairs), make([]bool, l.capacity)
-	l.in = record.NewIncrements(dim, max(kernel.BatchLength(pairs, terms*rules.Block), bounceLength))
+	l.in = record.NewIncrements(dim, max(kernel.BatchLength(2*pairs, terms*rules.Block), bounceLength))
 	l.inverter = kernel.NewInverter(dim, l.capacity)
 	if rules.Lead > 0 || rules.Block > 1 {
 		l.blocks = kernel.Columns(pairs, l.capacity+1)
 	}
 	if f, ok := rules.Weights.(Forecast); ok && f.holds(dim) && rules.Block == 1 {
-		groups := l.capacity/heldSteps + 1
-		l.blocks, l.held, l.regular = kernel.Columns(pairs, groups), kernel.Columns(pairs, groups), make([]bool, groups)
+		b.Hold = heldSteps
 	}
 	if !form.Spec.IgnoresZ {
 		b.own = kernel.Columns(pairs, l.capacity)
@@ -108,10 +113,10 @@ func (l *loader) load(r *record.Record, ch *chunk, w weigher, row, terms int, no
 	if err := w.load(r, ch); err != nil {
 		return err
 	}
-	if l.held == nil {
+	if b.Hold == 1 {
 		b.whole = l.inverter.Invert(b.weight, b.Lagged, ch.floor, b.Live[:terms])
 	} else {
-		l.hold(ch.floor)
+		l.hold(ch)
 	}
 	l.sift(r, ch, notes)
 	l.spreadWeights()
@@ -119,22 +124,26 @@ func (l *loader) load(r *record.Record, ch *chunk, w weigher, row, terms int, no
 	return nil
 }
 
-// hold gives each group of steps the weight of its first.
-func (l *loader) hold(floor []float64) {
+// hold gives each group of steps the weight of its first. Those of a whole chunk are
+// found at once.
+func (l *loader) hold(ch *chunk) {
 	b := &l.batch
-	regular := l.regular[:(b.Steps+heldSteps-1)/heldSteps]
-	for g := range regular {
-		regular[g] = true
-		for e, forecast := range b.Lagged {
-			l.blocks[e][g] = forecast[g*heldSteps]
+	if b.group == 0 {
+		if len(l.regular) < ch.groups {
+			l.held, l.regular, l.inverter = kernel.Columns(len(b.weight), ch.groups), make([]bool, ch.groups), kernel.NewInverter(len(b.Y), ch.groups)
 		}
+		for g := range l.regular {
+			l.regular[g] = true
+		}
+		l.inverter.Invert(l.held, ch.forecast, ch.floor, l.regular[:ch.groups])
 	}
-	b.whole = l.inverter.Invert(l.held, l.blocks, floor, regular)
+	regular := l.regular[b.group:][:groupsIn(b.Steps)]
+	b.whole = !slices.Contains(regular, false)
 	for k := 0; !b.whole && k < b.Steps; k++ {
 		b.Live[k] = regular[k/heldSteps]
 	}
 	for e, weight := range b.weight {
-		kernel.Repeat(weight[:b.Steps], l.held[e], heldSteps)
+		kernel.Repeat(weight[:b.Steps], l.held[e][b.group:], heldSteps)
 	}
 }
 

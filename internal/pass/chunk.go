@@ -11,6 +11,7 @@ import (
 type span struct {
 	from, to int // its first and last row
 	terms    int
+	group    int // the number of groups before it, where F is held
 }
 
 // chunk is a unit of parallel work, with all that it needs of the rows before it.
@@ -25,8 +26,9 @@ type chunk struct {
 
 	// For Forecast only:
 	stillness []float64   // variances that count as no movement
-	forecast  [][]float64 // indexed by row − from
-	states    []stepState // likewise
+	forecast  [][]float64 // indexed by row − from, or where it is held by group
+	groups    int
+	states    []stepState // indexed by row − from
 	outlier   Outlier     // of the warm-up
 	fed       []Mean      // the Δ²/h of each coordinate that the forecast took in
 }

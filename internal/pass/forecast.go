@@ -34,18 +34,33 @@ type Forecast struct {
 
 const heldSteps = 16
 
-func (f Forecast) holds(dim int) bool { return f.Hold && dim >= 8 }
+func groupsIn(steps int) int { return (steps + heldSteps - 1) / heldSteps }
+
+func (f Forecast) holds(dim int) bool { return f.Hold && !f.Steady && dim >= 8 }
+
+// Unheld returns the plan with a fresh forecast at every step.
+func (p Plan) Unheld() *Plan {
+	if f, ok := p.Rules.Weights.(Forecast); ok {
+		f.Hold = false
+		p.Rules.Weights = f
+	}
+	return &p
+}
 
 func (f Forecast) chunkRows(dim int) int {
-	if f.holds(dim) && dim <= 32 { // adding up a chunk's sums must not cost more than taking them
-		return maxGroups * heldSteps
+	if f.holds(dim) { // adding up a chunk's sums must not cost more than taking them
+		return 1 << 12
 	}
 	return max((1<<16)/kernel.Pairs(dim), 1<<10)
 }
 
 func (f Forecast) newWeigher(l *loader) weigher {
 	l.in.MinStep = f.MinStep
-	return &forecastWeigher{l: l, settings: f, columns: make([][]float64, len(l.batch.Lagged)), squares: make([][]float64, len(l.batch.Y))}
+	w := &forecastWeigher{l: l, settings: f, columns: make([][]float64, len(l.batch.Lagged)), squares: make([][]float64, len(l.batch.Y))}
+	if l.batch.Hold > 1 {
+		w.scratch = kernel.Columns(len(w.columns), l.in.Capacity)
+	}
+	return w
 }
 
 type forecastWeigher struct {
@@ -53,6 +68,9 @@ type forecastWeigher struct {
 	settings Forecast
 	// The piece at hand: ΔΔᵀ/h until the forecast replaces it, and its diagonal.
 	columns, squares [][]float64
+	// Where F is held, a piece lies in scratch, and its first group is the given one.
+	scratch [][]float64
+	group   int
 }
 
 // pieces yields the first row and the states of each stretch of a chunk that lies
@@ -62,8 +80,13 @@ func (w *forecastWeigher) pieces(ch *chunk) iter.Seq2[int, []stepState] {
 		for _, s := range ch.spans {
 			for row := s.from; row < s.to; row += w.l.in.Capacity {
 				from, to := row-ch.from, min(row+w.l.in.Capacity, s.to)-ch.from
+				w.group = s.group + (row-s.from)/heldSteps
 				for e, column := range ch.forecast {
-					w.columns[e] = column[from:to]
+					if w.scratch == nil {
+						w.columns[e] = column[from:to]
+					} else {
+						w.columns[e] = w.scratch[e][:to-from]
+					}
 				}
 				for j := range w.squares {
 					w.squares[j] = w.columns[kernel.Pair(j, j)]
@@ -77,8 +100,22 @@ func (w *forecastWeigher) pieces(ch *chunk) iter.Seq2[int, []stepState] {
 }
 
 func (w *forecastWeigher) prepare(r *record.Record, ch *chunk) {
-	if rows := min(w.l.plan.ChunkRows(), r.Y.Rows); len(ch.states) < rows {
-		ch.forecast, ch.states = kernel.Columns(len(w.columns), rows), make([]stepState, rows)
+	rows := min(w.l.plan.ChunkRows(), r.Y.Rows)
+	if len(ch.states) < rows {
+		ch.forecast, ch.states = nil, make([]stepState, rows)
+	}
+	if w.scratch != nil {
+		ch.groups = 0
+		for k, s := range ch.spans {
+			ch.spans[k].group, ch.groups = ch.groups, ch.groups+groupsIn(s.to-s.from)
+		}
+		rows = ch.groups
+	}
+	if ch.forecast == nil || len(ch.forecast[0]) < rows {
+		ch.forecast = kernel.Columns(len(w.columns), rows)
+	}
+	if w.scratch != nil {
+		return
 	}
 	for row, states := range w.pieces(ch) {
 		w.l.in.Products(w.columns, r, row, len(states))
@@ -96,6 +133,9 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 	ch.fed = append(ch.fed[:0], make([]Mean, len(w.squares))...)
 	f.addTotals(ch.fed, -1)
 	for row, states := range w.pieces(ch) {
+		if w.scratch != nil {
+			w.l.in.Products(w.columns, r, row, len(states))
+		}
 		cold := f.cold > 0
 		if err := f.classify(states, w.squares, ch.stillness); err != nil {
 			return err
@@ -107,6 +147,11 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 		for k := 0; w.settings.Noise > 0 && k < len(states); k++ {
 			v := w.columns[0][k]
 			w.columns[0][k] = max(v-w.settings.Noise, v/3)
+		}
+		for e, column := range w.scratch {
+			for g := range groupsIn(len(states)) {
+				ch.forecast[e][w.group+g] = column[g*heldSteps]
+			}
 		}
 	}
 	f.addTotals(ch.fed, 1)
@@ -133,7 +178,12 @@ func (w *forecastWeigher) load(r *record.Record, ch *chunk) error {
 	l, b := w.l, &w.l.batch
 	c, at := l.rules.Block, b.Row-ch.from
 	for e, forecast := range ch.forecast {
-		if b.Lagged[e] = forecast[at : at+b.Terms]; c > 1 {
+		switch {
+		case b.Hold > 1:
+			b.Lagged[e] = forecast[b.group:]
+		case c == 1:
+			b.Lagged[e] = forecast[at : at+b.Terms]
+		default:
 			b.Lagged[e] = l.blocks[e][:b.Terms]
 			for t := range b.Lagged[e] {
 				b.Lagged[e][t] = forecast[at+t*c]
@@ -170,7 +220,7 @@ const maxCached = 1 << 21
 func NewForecasts(p *Plan, r *record.Record) *Forecasts {
 	window := record.NewWindow(r.Y.Cols, 0)
 	window.Extend(r, 0, r.Y.Rows)
-	return &Forecasts{rec: &window, worker: newWorker(p, 1), cursors: []*Cursor{NewCursor(r.Y.Cols)}, chunks: map[int][][]float64{}}
+	return &Forecasts{rec: &window, worker: newWorker(p.Unheld(), 1), cursors: []*Cursor{NewCursor(r.Y.Cols)}, chunks: map[int][][]float64{}}
 }
 
 // At returns the F of the term that starts at row.

@@ -16,17 +16,16 @@ type kronecker struct {
 	distinct model.Table
 	uses     []use
 
-	// The groups that wait to be multiplied out, a value for each:
-	waiting           []use
-	groups, terms     int
-	weights, products [][]float64 // g·ḡᵀ row by row, and then the pairs of g·gᵀ
-	result, scale     []float64
+	// What waits to be multiplied out. The products have a value for each group of the
+	// chunk: g·ḡᵀ row by row, and then the pairs of g·gᵀ.
+	waiting       []use
+	groups, terms int
+	products      [][]float64
+	result, scale []float64
 }
 
 // use is an entry of the Jacobian, and the term that it holds.
 type use struct{ coordinate, column, term int }
-
-const maxGroups = 256
 
 // reduce returns the table with each distinct entry of the Jacobian once, or whole.
 func (k *kronecker) reduce(table model.Table, dim, size int) model.Table {
@@ -45,6 +44,9 @@ func (k *kronecker) reduce(table model.Table, dim, size int) model.Table {
 			return table
 		}
 	}
+	if len(k.uses) == 0 {
+		return table
+	}
 	k.jacobian, k.distinct = table[:len(k.uses)], append(k.distinct, table[len(k.uses):]...)
 	return k.distinct
 }
@@ -52,16 +54,13 @@ func (k *kronecker) reduce(table model.Table, dim, size int) model.Table {
 // add takes in the loader's batch.
 func (k *kronecker) add(s *Sums, l *loader, uneven bool) {
 	b := &l.batch
-	terms, groups := len(b.Start)-len(b.Y), (b.Steps+heldSteps-1)/heldSteps
-	if k.groups+groups > maxGroups || !slices.Equal(k.uses, k.waiting) {
-		k.flush(s)
+	if !slices.Equal(k.uses, k.waiting) {
+		k.flush(s, l)
 	}
-	if len(k.products) < terms*terms+kernel.Pairs(terms) {
-		k.weights, k.products = kernel.Columns(len(l.held), maxGroups), kernel.Columns(terms*terms+kernel.Pairs(terms), maxGroups)
-		k.result, k.scale = make([]float64, len(k.weights)*len(k.products)), make([]float64, 2*l.steps())
-	}
-	for e, weight := range l.held {
-		copy(k.weights[e][k.groups:], weight[:groups])
+	terms := len(b.Start) - len(b.Y)
+	if count := terms*terms + kernel.Pairs(terms); len(k.products) < count || len(k.products[0]) < len(l.regular) {
+		k.products = kernel.Columns(count, len(l.regular))
+		k.result, k.scale = make([]float64, len(l.held)*count), make([]float64, 2*l.steps())
 	}
 	tau, left := k.scale[:b.Steps], k.scale[b.Steps:][:b.Steps]
 	if kernel.Fill(tau, b.factor); uneven {
@@ -76,23 +75,23 @@ func (k *kronecker) add(s *Sums, l *loader, uneven bool) {
 		kernel.Mul(left, 1, tau, g.Values)
 		for v := range terms {
 			if b.Paired != nil {
-				kernel.AddGrouped(k.products[u*terms+v][k.groups:], left, b.Paired[v].Values, 0, heldSteps)
+				kernel.AddGrouped(k.products[u*terms+v][b.group:], left, b.Paired[v].Values, 0, heldSteps)
 			}
 			if v <= u {
-				kernel.AddGrouped(k.products[terms*terms+kernel.Pair(u, v)][k.groups:], left, b.Start[v].Values, 0, heldSteps)
+				kernel.AddGrouped(k.products[terms*terms+kernel.Pair(u, v)][b.group:], left, b.Start[v].Values, 0, heldSteps)
 			}
 		}
 	}
-	k.waiting, k.terms, k.groups = append(k.waiting[:0], k.uses...), terms, k.groups+groups
+	k.waiting, k.terms, k.groups = append(k.waiting[:0], k.uses...), terms, b.group+groupsIn(b.Steps)
 }
 
 // flush adds the waiting groups to the sums.
-func (k *kronecker) flush(s *Sums) {
+func (k *kronecker) flush(s *Sums, l *loader) {
 	if k.groups == 0 {
 		return
 	}
 	products := k.products[:k.terms*k.terms+kernel.Pairs(k.terms)]
-	kernel.AddGram(k.result, len(products), k.weights, products, k.groups)
+	kernel.AddGram(k.result, len(products), l.held, products, k.groups)
 	for _, a := range k.waiting {
 		euler, trapezoid := s.Euler[a.column*(s.Size+1):], s.Trapezoid[a.column*(s.Size+1):]
 		for _, b := range k.waiting {

@@ -31,7 +31,9 @@ func ChooseMemory(ctx context.Context, r *record.Record, f Forecast, lag int) (i
 		return shortestMemory, nil
 	}
 	judge := newJudge(dim, kernel.BatchLength(3*kernel.Pairs(dim), length))
-	judge.in.MinStep, judge.lag, judge.held = f.MinStep, lag, f.holds(dim)
+	if judge.in.MinStep, judge.lag, judge.group = f.MinStep, lag, 1; f.holds(dim) {
+		judge.group = heldSteps
+	}
 	windows := make([]window, count)
 	for k := range windows {
 		from := int(float64(steps-length) * (float64(k) + 0.5) / float64(count))
@@ -39,9 +41,9 @@ func ChooseMemory(ctx context.Context, r *record.Record, f Forecast, lag int) (i
 			return 0, err
 		}
 	}
-	best, least := shortestMemory, math.Inf(1)
+	best, least := max(shortestMemory, 2*judge.group), math.Inf(1)
 	// Memories beyond the length of a window all give the same forecasts.
-	for memory := shortestMemory; memory <= min(longestMemory, 4*best) && memory < 2*length; memory *= 2 {
+	for memory := best; memory <= min(longestMemory, 4*best) && memory < 2*length; memory *= 2 {
 		if err := fault.Interrupted(ctx); err != nil {
 			return 0, err
 		}
@@ -120,11 +122,17 @@ func clip(moves [][]float64, n int, typical []float64) {
 	}
 }
 
-// products sets dst to ΔΔᵀ/h for n steps of the window.
-func (w *window) products(dst [][]float64, from, n int) {
+// products sets dst to the mean ΔΔᵀ/h of n groups of steps of the window.
+func (w *window) products(dst [][]float64, from, n, group int) {
 	for i := range w.moves {
 		for j := range i + 1 {
-			kernel.Mul(dst[kernel.Pair(i, j)][:n], 1, w.moves[i][from:], w.moves[j][from:])
+			if out := dst[kernel.Pair(i, j)][:n]; group == 1 {
+				kernel.Mul(out, 1, w.moves[i][from:], w.moves[j][from:])
+			} else {
+				clear(out)
+				kernel.AddDots(out, w.moves[i][from:], w.moves[j][from:], group)
+				kernel.Scale(out, 1/float64(group), out)
+			}
 		}
 	}
 }
@@ -132,7 +140,7 @@ func (w *window) products(dst [][]float64, from, n int) {
 // judge scores forecasts.
 type judge struct {
 	lag                         int
-	held                        bool
+	group                       int // the steps that are taken as one
 	in                          *record.Increments
 	inverter                    *kernel.Inverter
 	products, forecast, inverse [][]float64
@@ -156,52 +164,37 @@ func newJudge(dim, length int) *judge {
 
 func (j *judge) loss(w *window, memory int) (loss float64) {
 	clear(j.entries)
-	dim, steps := len(w.floor), len(w.moves[0])-j.lag
+	dim, steps, warmUp := len(w.floor), (len(w.moves[0])-j.lag)/j.group, WarmUp(len(w.floor))/j.group
 	for from, n := 0, 0; from < steps; from += n {
 		n = min(len(j.live), steps-from)
-		warming := from < WarmUp(dim)
+		warming := from < warmUp
 		if warming {
-			n = min(n, WarmUp(dim)-from)
+			n = min(n, warmUp-from)
 		}
-		w.products(j.products, from, n)
+		w.products(j.products, from*j.group, n, j.group)
 		for e := range j.entries {
-			j.entries[e].Scan(j.forecast[e][:n], j.products[e], float64(memory))
+			j.entries[e].Scan(j.forecast[e][:n], j.products[e], float64(memory/j.group))
 		}
 		if warming {
 			continue
 		}
 		if j.lag > 0 {
-			w.products(j.products, from+j.lag, n)
+			w.products(j.products, from*j.group+j.lag, n, j.group)
 		}
-		loss += j.score(w, n)
-	}
-	return loss
-}
-
-// score returns the loss of n forecasts. One that is held is scored on the mean
-// product of its group.
-func (j *judge) score(w *window, n int) (loss float64) {
-	if j.held {
-		n /= heldSteps
-		for e, forecast := range j.forecast {
-			for g := range n {
-				forecast[g], j.products[e][g] = forecast[g*heldSteps], kernel.Sum(j.products[e][g*heldSteps:][:heldSteps])/heldSteps
+		regular := j.inverter.Invert(j.inverse, j.forecast, w.floor, j.live[:n])
+		for a := range dim {
+			pivots := j.inverter.Pivots[a][:n]
+			for k := 0; !regular && k < n; k++ {
+				if math.IsInf(pivots[k], 1) {
+					pivots[k] = w.variance[a]
+				}
 			}
-		}
-	}
-	regular := j.inverter.Invert(j.inverse, j.forecast, w.floor, j.live[:n])
-	for a := range w.floor {
-		pivots := j.inverter.Pivots[a][:n]
-		for k := 0; !regular && k < n; k++ {
-			if math.IsInf(pivots[k], 1) {
-				pivots[k] = w.variance[a]
+			loss += kernel.SumLog(pivots, 1/w.variance[a])
+			for b := range a {
+				loss += 2 * kernel.Dot(j.inverse[kernel.Pair(a, b)][:n], j.products[kernel.Pair(a, b)])
 			}
+			loss += kernel.Dot(j.inverse[kernel.Pair(a, a)][:n], j.products[kernel.Pair(a, a)])
 		}
-		loss += kernel.SumLog(pivots, 1/w.variance[a])
-		for b := range a {
-			loss += 2 * kernel.Dot(j.inverse[kernel.Pair(a, b)][:n], j.products[kernel.Pair(a, b)])
-		}
-		loss += kernel.Dot(j.inverse[kernel.Pair(a, a)][:n], j.products[kernel.Pair(a, a)])
 	}
 	return loss
 }

@@ -76,7 +76,7 @@ func (o *Outlier) pastLastTerm(r *record.Record, l *loader) {
 	for j := 0; b.Live[b.Terms-1] && j < len(b.velocity); j++ {
 		for k := b.Steps; k < b.Steps+l.rules.Reach(); k++ {
 			move, h := b.Y[j][k+1]-b.Y[j][k], max(r.Duration(b.Row+k, 1), l.in.MinStep)
-			if q := move * move / h / b.Lagged[kernel.Pair(j, j)][b.Terms-1]; q > max(outlierFloor, o.Surprise) {
+			if q := move * move / h / b.Lagged[kernel.Pair(j, j)][(b.Terms-1)/b.Hold]; q > max(outlierFloor, o.Surprise) {
 				*o = Outlier{r.FirstRow + b.Row + k, q}
 			}
 		}

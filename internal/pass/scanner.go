@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/parallel"
 	"github.com/ergodrift/drift/internal/record"
@@ -15,7 +16,7 @@ type Request struct {
 	Trapezoid  bool
 	Checks     bool // what the warnings need
 	Runs       RunKind
-	ScoresOnly bool // leave out all but the last column of each system
+	ScoresOnly bool // sum nothing but the ScoreRuns, not even the Euler system
 }
 
 // Scanner makes passes over a record, and keeps its work space between them.
@@ -39,6 +40,7 @@ type Scanner struct {
 // slot holds the sums of a chunk until their turn comes to be added.
 type slot struct {
 	part    *Sums
+	want    Request
 	restart bool
 }
 
@@ -58,7 +60,7 @@ func NewScanner(p *Plan, r *record.Record) *Scanner {
 func (s *Scanner) Pass(ctx context.Context, beta []float64, want Request) (*Sums, error) {
 	var total *Sums // nil takes over the sums of the only chunk
 	if s.rec.Y.Rows >= s.plan.ChunkRows() {
-		total = NewSums(s.plan, want.Runs)
+		total = newSums(s.plan, want)
 		total.Runs.reserve((s.terms-1)>>s.level + 1)
 	}
 	err := s.Resume(ctx, s.rec, total, NewCursor(s.rec.Y.Cols), beta, want, true)
@@ -99,14 +101,14 @@ func (s *job) Link(worker int) {
 
 func (s *job) Work(worker, index int) error {
 	w, slot := s.workers[worker], &s.slots[index]
-	if slot.part == nil || slot.part.Runs.Kind != s.want.Runs {
-		slot.part = NewSums(s.plan, s.want.Runs)
+	if slot.part == nil || slot.want != s.want {
+		slot.part, slot.want = newSums(s.plan, s.want), s.want
 	}
 	part, ch := slot.part, &w.chunk
 	slot.restart = ch.restart
 	part.reset(ch.firstTerm, ch.terms, max(s.level, runLevel(ch.firstTerm+ch.terms)))
-	if w.tabulator.shared = nil; w.loader.held != nil && s.plan.Rules.Exponential == nil && s.want.Runs != SystemRuns {
-		w.tabulator.shared = &w.shared
+	if w.tabulator.reduce, w.shared.jacobian = nil, nil; w.loader.batch.Hold > 1 && s.plan.Rules.Exponential == nil && s.want.Runs != SystemRuns {
+		w.tabulator.reduce = func(t model.Table) model.Table { return w.shared.reduce(t, s.rec.Y.Cols, part.Size) }
 	}
 	term, ahead := ch.firstTerm, len(s.workers)*s.plan.ChunkRows()
 	err := w.eachBatch(s.ctx, s.rec, &part.Notes, func(row, terms int) error {
@@ -124,12 +126,16 @@ func (s *job) Work(worker, index int) error {
 		if s.want.Checks && s.plan.Rules.Solves == Trapezoid && s.rec.Times != nil {
 			part.Notes.timeSteps(s.rec, b, s.plan.Rules.Lag)
 		}
-		if squares := w.accumulate(part, s.rec, first, s.want.ScoresOnly); s.want.Checks {
+		width := s.plan.Rules.width()
+		w.firstStep, w.runSteps = (first-part.Runs.first<<part.Runs.level)*width, width<<part.Runs.level
+		if s.want.ScoresOnly {
+			w.addScores(part, s.plan.Rules.Solves)
+		} else if squares := w.accumulate(part, s.rec); s.want.Checks {
 			w.watch(&part.Notes, s.rec, first, squares)
 		}
 		return nil
 	})
-	if w.shared.flush(part); err != nil {
+	if w.shared.flush(part, w.loader); err != nil {
 		return err
 	}
 	if s.want.Checks {
@@ -137,7 +143,9 @@ func (s *job) Work(worker, index int) error {
 		part.Notes.sampleBounce(s.rec, ch, spread, w.loader.in)
 		part.Notes.sampleStraight(s.rec, ch, spread)
 	}
-	part.finish(s.plan.Rules.Solves)
+	if !s.want.ScoresOnly {
+		part.finish(s.plan.Rules.Solves)
+	}
 	return nil
 }
 

@@ -9,7 +9,7 @@ import "gonum.org/v1/gonum/floats"
 //	Trapezoid = Σ τ JᵀW [J̄ | Δ/τ − ψ̄]    M and G
 type Sums struct {
 	Size             int
-	totals, lost     []float64 // both systems and squares; what rounding has lost of them
+	totals, lost     []float64 // the squares and both systems; what rounding has lost of them
 	Euler, Trapezoid []float64
 	// Moves is p×d², where the rules are Exponential: for each coefficient, Σ τ·(WJ)_i·Δ_j/τ.
 	Moves []float64
@@ -21,21 +21,25 @@ type Sums struct {
 	Notes    Notes
 }
 
-func NewSums(p *Plan, keep RunKind) *Sums {
+func NewSums(p *Plan, keep RunKind) *Sums { return newSums(p, Request{Runs: keep}) }
+
+func newSums(p *Plan, want Request) *Sums {
 	size, dim := p.Model.Form.Size, p.Model.Dim()
 	n, moves := size*(size+1), 0
 	if p.Rules.Exponential != nil {
 		moves = size * dim * dim
 	}
-	s := &Sums{Size: size, totals: make([]float64, 2*n+moves+1), Runs: Runs{Kind: keep, size: size, moves: moves == size}}
-	s.Euler, s.Trapezoid = s.totals[:n], s.totals[n:2*n]
-	s.Moves = s.totals[2*n : 2*n+moves]
-	s.Notes = newNotes(dim)
+	s := &Sums{Size: size, Runs: Runs{Kind: want.Runs, size: size, moves: moves == size}, Notes: newNotes(dim)}
+	if want.ScoresOnly {
+		n, moves = 0, 0
+	}
+	s.totals = make([]float64, 1+2*n+moves)
+	s.Euler, s.Trapezoid, s.Moves = s.totals[1:][:n], s.totals[1+n:][:n], s.totals[1+2*n:]
 	return s
 }
 
 // Squares returns Σ rᵀWr/τ, which is −2H_n.
-func (s *Sums) Squares() *float64 { return &s.totals[len(s.totals)-1] }
+func (s *Sums) Squares() *float64 { return &s.totals[0] }
 
 // reset empties the sums, and makes room for the runs of some terms.
 func (s *Sums) reset(firstTerm, terms, level int) {

@@ -21,7 +21,7 @@ type tabulator struct {
 	shifted        []float64
 	capacity       int
 	pairing        pairing
-	shared         *kronecker // if set, it may reduce the tables
+	reduce         func(model.Table) model.Table // if set, it picks the entries that are needed
 }
 
 func newTabulator(p *Plan, steps int) *tabulator {
@@ -82,8 +82,8 @@ func (t *tabulator) withoutZ(r *record.Record, b *Batch, beta []float64, trapezo
 	if start, err = t.starts.evaluate(beta); err != nil {
 		return nil, nil, err
 	}
-	if t.shared != nil {
-		start = t.shared.reduce(start, len(b.Y), t.plan.Model.Form.Size)
+	if t.reduce != nil {
+		start = t.reduce(start)
 	}
 	// A value that is not finite and not needed takes that of the step before.
 	for e, k := t.starts.fault(start); k >= 0; e, k = t.starts.fault(start) {

@@ -3,6 +3,7 @@ package pass
 import (
 	"context"
 	"math"
+	"sort"
 
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/kernel"
@@ -54,12 +55,13 @@ func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, 
 				row += l.rules.Lead * l.rules.Block
 			}
 			terms := min(end-term, l.capacity)
-			if l.held == nil { // a batch that lies in one run is summed faster
+			if l.batch.Hold == 1 { // a batch that lies in one run is summed faster
 				terms = min(terms, kernel.MaxBatch-term%kernel.MaxBatch)
 			}
 			if err := fault.Interrupted(ctx); err != nil {
 				return err
 			}
+			l.batch.group = s.group + (row-s.from)/heldSteps
 			if err := visit(row, terms); err != nil {
 				return err
 			}
@@ -88,7 +90,20 @@ func (w *worker) read(r *record.Record, row, terms int, notes *Notes, beta []flo
 // evaluated at beta. Like a pass, it leaves out early moves that turn out to be
 // rounding noise.
 func Each(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit func(b *Batch)) (Notes, error) {
-	w, notes, first := newWorker(p, p.Rules.Terms(r)), newNotes(r.Y.Cols), 0
+	return newWorker(p, p.Rules.Terms(r)).each(ctx, r, beta, visit)
+}
+
+// EachResidual is like Each, but its tables may lack the Jacobian.
+func EachResidual(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit func(b *Batch)) (Notes, error) {
+	w := newWorker(p, p.Rules.Terms(r))
+	w.tabulator.reduce = func(t model.Table) model.Table {
+		return t[sort.Search(len(t), func(k int) bool { return t[k].Column == len(beta) }):]
+	}
+	return w.each(ctx, r, beta, visit)
+}
+
+func (w *worker) each(ctx context.Context, r *record.Record, beta []float64, visit func(b *Batch)) (Notes, error) {
+	p, notes, first := w.loader.plan, newNotes(r.Y.Cols), 0
 	for scout := NewCursor(r.Y.Cols); scout.claim(&w.chunk, p, r, true); {
 		if w.chunk.restart {
 			first = w.chunk.from

@@ -61,7 +61,7 @@ func (p *Pilot) Try(lag int, ownCentres bool) (*Trial, error) {
 }
 
 func (p *Pilot) solve(plan pass.Plan, r *record.Record) (*fit.Solution, error) {
-	plan.Rules.Exponential = OnePass(r.Y.Cols, r.Y.Rows, r.Step)
+	plan.Rules.Exponential, plan.Rules.Trial = OnePass(r.Y.Cols, r.Y.Rows, r.Step), true
 	f, err := fit.New(&plan, r)
 	if err != nil {
 		return nil, err
