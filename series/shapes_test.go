@@ -165,6 +165,7 @@ var shapeCases = []struct {
 	{"weekends and holidays", "date,y\n" + lines(300, func(i int) string {
 		return day(2020, 1, 4+i).Format("2006-01-02,") + map[bool]string{true: "1"}[i%7 > 1 && i%15 > 0]
 	}), options{}, flat{}, ""},
+	{"weekends in day numbers", "date,y\n" + lines(60, func(i int) string { return fmt.Sprint(43836+i+i/5*2, ",1") }), options{}, flat{}, ""},
 	{"absent days", "date,y\n" + lines(60, func(i int) string { return day(2020, 1, 1+i*4/3).Format("2006-01-02,") + "1" }), options{}, flat{}, "Options.Unit"},
 	{"maturities", "t,maturity,y\n" + lines(19, func(i int) string { return fmt.Sprintf("%d,%d.5,%d", i/2, i%2, i) }), options{}, flat{}, `"maturity"`},
 	{"dates beside each other", "y date,z date,y,z\n2020-01-13,2020-01-13,1,2\n2020-01-14,2020-01-15,1,2\n", options{Y: names("y", "z")}, flat{}, "Join"},

@@ -23,10 +23,10 @@ func (s *Spacing) Add(step, n float64, line int) {
 	}
 }
 
-// AddDay counts the day of the week on which a step ends.
+// AddDay counts the day of the week on which a step ends. A plain number counts days, as in a spreadsheet.
 func (s *Spacing) AddDay(end Instant) {
 	const manyWeeks = 7 * SecondsPerDay << 20 // makes any date positive
-	s.weekdays[uint64(end.Whole+manyWeeks)/SecondsPerDay%7]++
+	s.weekdays[(uint64(end.Whole+manyWeeks)/SecondsPerDay+uint64(int64(end.Rest)))%7]++
 }
 
 // usual returns the median step, nearly, and the sum of all.
@@ -61,15 +61,15 @@ func (s *Spacing) Skipped(dated bool) float64 {
 		return 0
 	}
 	longest, least := longStep*usual, 0.1
+	open := 0.0
+	for _, count := range s.weekdays {
+		if 3*count >= slices.Max(s.weekdays[:]) {
+			open++
+		}
+	}
 	if dated && usual < 0.75*SecondsPerDay {
 		longest = min(longest, 8*3600)
-	} else if dated && usual < 1.5*SecondsPerDay {
-		open := 0.0
-		for _, count := range s.weekdays {
-			if 3*count >= slices.Max(s.weekdays[:]) {
-				open++
-			}
-		}
+	} else if dated && usual < 1.5*SecondsPerDay || usual == 1 && s.count >= 20 && open == 5 && slices.Min(s.weekdays[:]) == 0 {
 		least = 1 - 0.85*open/7 // holidays take up to a tenth of the open days
 	}
 	absent := 0.0
