@@ -33,10 +33,9 @@ func Continuous(r *record.Record) bool {
 // NewWorld sums the steps of a path into longer ones. It returns nil if the path has
 // so many separate tracks that t is normal, or if the driver fails beside the data.
 func NewWorld(m *model.Model, theta []float64, p Path) *World {
-	r, w, continuous := p.Record, &World{}, Continuous(p.Record)
-	length := 1
+	r, w, continuous := p.Record, &World{Length: 1}, Continuous(p.Record)
 	if n := len(p.Rows); n > MaxSteps {
-		length = (n + MaxSteps/2 - 1) / (MaxSteps / 2)
+		w.Length = (n + MaxSteps/2 - 1) / (MaxSteps / 2)
 	}
 	var mean float64
 	for k, row := range p.Rows {
@@ -47,7 +46,7 @@ func NewWorld(m *model.Model, theta []float64, p Path) *World {
 		s := Step{First: from == 0 || !continuous && r.SegmentEnd(p.Rows[from-1]) <= p.Rows[from], Y: r.Y.At(p.Rows[from], 0) - mean}
 		var moved, area float64
 		end := r.SegmentEnd(p.Rows[from])
-		for to = from; to < min(from+length, len(p.Rows)) && (continuous || p.Rows[to] < end); to++ {
+		for to = from; to < min(from+w.Length, len(p.Rows)) && (continuous || p.Rows[to] < end); to++ {
 			row, forecast := p.Rows[to], p.Volatility[to]*p.Volatility[to]
 			h, y, next := r.Duration(row, 1), r.Y.At(row, 0), r.Y.At(row+1, 0)
 			residual := p.Residuals[to] * math.Sqrt(h)

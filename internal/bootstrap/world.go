@@ -33,7 +33,8 @@ type Step struct {
 // World makes paths like a record's by flipping the signs of its steps' residuals,
 // which keeps the pattern of its volatility.
 type World struct {
-	Steps []Step
+	Steps  []Step
+	Length int // the record's steps in each
 }
 
 const (
@@ -215,18 +216,22 @@ func (s *simulator) studentize(c []float64, first int) {
 		}
 	}
 	clear(s.variance)
+	// A fit absorbs more of a few long steps than of the record's many, which widens
+	// the law of t, while flipping their signs narrows it. On random walks the two
+	// cancel when a third of the excess is kept.
+	absorbed := 1./3 + 2./3/float64(s.world.Length)
 	for m, step := range s.world.Steps {
 		s.regress(m)
 		kernel.Scale(s.a, s.stepScores[m], signs()[m][first:]) // the weighted residual
 		clear(s.b)                                             // its effect on cᵀθ̂
 		for a, x := range s.regressors {
-			kernel.MulAdd(s.a, -step.Weight, x, s.errors[a])
+			kernel.MulAdd(s.a, -absorbed*step.Weight, x, s.errors[a])
 			kernel.MulAdd(s.b, 1, x, s.row[a])
 		}
 		kernel.Mul(s.a, 1, s.a, s.b)
 		kernel.MulAdd(s.variance, 1, s.a, s.a)
 	}
-	kept := max(1-float64(len(c))/float64(len(s.world.Steps)), 0.25)
+	kept := max(1-absorbed*float64(len(c))/float64(len(s.world.Steps)), 0.25)
 	for k, live := range s.live {
 		var sum float64
 		for a, weight := range c {
