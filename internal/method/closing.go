@@ -55,7 +55,11 @@ func (c *closing) residuals() {
 	}
 	noisy, smoothed := e.Marks(f.Rules.Lag)
 	tick := examine.TickLag(dense)
+	c.review.Blurred = noisy || smoothed
 	c.explainLag(noisy, smoothed, tick > 0)
+	if j := pilot.Dearest(f.Model, c.solution); j >= 0 && f.Rules.Lag > 0 {
+		c.review.DearLag(j)
+	}
 	c.timeScales(e, noisy && tick == 0)
 	near := e.Correlations(1).Beyond(0, 1, pilot.Least(f.Model))
 	c.noiseInPsi(near.Z < -farErrors, near.Z > farErrors)
@@ -164,7 +168,7 @@ func (c *closing) steps() {
 		c.review.CoarseSteps(", or use Fit, since one pass cannot allow for these steps")
 	case !c.line.OneSlope || !f.Model.Form.Spec.IgnoresZ:
 		c.review.CoarseSteps("")
-	case f.Rules.Reach() == 0 && f.Model.Form.Spec.DimX > 0:
+	case f.Model.Form.Spec.DimX > 0:
 		c.review.FastChange(x)
 	}
 }

@@ -39,6 +39,7 @@ type Trial struct {
 	Plan      pass.Plan // with the estimate as Near
 	Residuals *examine.Residuals
 	perStep   float64 // κh, for the fastest rate
+	dear      bool    // the lag has cost a parameter most of its precision
 }
 
 // Try fits the sample with a lag.
@@ -56,6 +57,7 @@ func (p *Pilot) Try(lag int, ownCentres bool) (*Trial, error) {
 	}
 	plan.Near, p.Plan.Near = s.At.Theta, s.At.Theta
 	t := &Trial{Plan: plan, perStep: Fastest(plan.Model, plan.Near) * p.Sample.StepQuantiles(0.5)[0]}
+	t.dear = Dearest(plan.Model, s) >= 0
 	t.Residuals, _, err = Examine(p.Context, plan, p.Sample, plan.Near)
 	return t, err
 }
@@ -106,12 +108,12 @@ func (t *Trial) needs(limit int) (lag int) {
 func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
 	floor := min(examine.TickLag(p.Sample), maxLag, p.Sample.CountSteps()/16, p.Sample.CountSteps()/(len(p.Sample.Breaks)+1)/3)
 	t, err := p.Try(max(floor, 1), ownCentres)
-	if floor == 0 && (err != nil || !t.keepsLag()) {
+	if floor == 0 && (err != nil || t.dear || !t.keepsLag()) {
 		none, failure := p.Try(0, ownCentres)
 		switch {
 		case failure != nil:
 			return t, cmp.Or(err, fault.Interrupted(p.Context))
-		case err != nil || !none.asksForLag() && !none.keepsLag():
+		case err != nil || !none.asksForLag() && (t.dear || !none.keepsLag()):
 			return none, nil
 		}
 	}
@@ -135,6 +137,18 @@ func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
 		t = next
 	}
 	return t, err
+}
+
+// Dearest returns a parameter of which a lag has left little to see, as it does when
+// a covariate has no memory, or −1.
+func Dearest(m *model.Model, s *fit.Solution) int {
+	const errorFactor = 4
+	for _, j := range m.Box.Free() {
+		if m.Form.Spec.DimX > 0 && m.Form.Spec.IgnoresZ && s.RobustCov.At(j, j) > errorFactor*errorFactor*s.Cov.At(j, j) {
+			return j
+		}
+	}
+	return -1
 }
 
 // keepsLag reports whether a lag is to be taken even if the residuals ask for none.

@@ -41,6 +41,13 @@ func (r *Review) ShortLag(echo examine.Echo) {
 		"the residuals of column %d of Y are still correlated at lag %d, which biases the fit; use a larger Lag, or let Fit choose it", echo.Coordinate, echo.To)
 }
 
+// DearLag warns that the lag has left little to see of parameter j.
+func (r *Review) DearLag(j int) {
+	factor := r.robustStdErr(j) / math.Sqrt(r.Cov.At(j, j))
+	r.warn(kindErrorsDiffer, r.name(j), factor,
+		"the lag makes the error of %s %.3g times larger, as its term changes much from one row to the next; if Y has no noise, give Lag −1", r.name(j), factor)
+}
+
 // horizon returns the mean number of rows from an instrument to the end of its residual.
 func (r *Review) horizon() int { return r.Rules.Lag + 1 + r.Rules.Smoothing/2 }
 

@@ -56,6 +56,7 @@ type Review struct {
 	Cov, RobustCov   mat.Symmetric
 	Inflation        []float64 // of the free parameters
 	Euler, Trapezoid newton.Equations
+	Blurred          bool // the rows are known to be noisy or smoothed
 
 	Found []Warning
 

@@ -49,9 +49,9 @@ func (r *Review) CoarseSteps(remedy string) {
 // FastChange looks for a change within a step that comes from X, t or the shape
 // of ψ, beyond the κh of reversion.
 func (r *Review) FastChange(kappaH float64) {
-	// Where ψ reads z, the two systems also differ in their z.
+	// The two systems also differ in their z, and in what noise does to them.
 	euler, e := make([]float64, len(r.Theta)), &r.Euler
-	if r.Model.Form.Origin != nil || !r.Model.Form.Spec.IgnoresZ || !r.Model.Box.Step(euler, r.Theta, e.G, e.Slope) {
+	if r.Blurred || r.Model.Form.Origin != nil || !r.Model.Form.Spec.IgnoresZ || !r.Model.Box.Step(euler, r.Theta, e.G, e.Slope) {
 		return
 	}
 	j := r.worst(1, func(j int) float64 { return math.Abs(euler[j]-r.Theta[j]) / r.robustStdErr(j) })
@@ -71,7 +71,7 @@ func (r *Review) FastChange(kappaH float64) {
 
 // halfStepChange returns the largest share of a column of ∂ψ/∂θ, or of a mix of
 // them, that is lost by averaging over a step: the top eigenvalue of I − (Γ̂T)⁻¹M.
-// Under mean reversion it is κh/2.
+// Under mean reversion it is κh/2. With a lag, M has lost that of many half steps.
 func (r *Review) halfStepChange() (change float64) {
 	free := r.Model.Box.Free()
 	scale := make([]float64, len(free))
@@ -84,7 +84,7 @@ func (r *Review) halfStepChange() (change float64) {
 		return 0
 	}
 	for _, v := range eigen.Values(nil) {
-		change = max(change, 1-real(v))
+		change = max(change, 1-math.Pow(max(real(v), 0), 1/float64(2*r.Rules.Lag+r.Rules.Smoothing+1)))
 	}
 	return change
 }
