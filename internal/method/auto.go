@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/fit"
@@ -113,6 +114,10 @@ func (a Auto) Conclude(ctx context.Context, f *fit.Fit) (*Outcome, error) {
 	f, s, err := pilot.Solve(ctx, f)
 	if err != nil {
 		return nil, err
+	}
+	if a.Lag == 0 && f.Rules.Lag == 0 && f.Model.Form.Spec.IgnoresZ && s.Notes.Used >= pilot.FewSteps { // choosing the lag adds to the error
+		perStep := pilot.Fastest(f.Model, s.At.Theta) * s.Notes.Span / float64(s.Notes.Used)
+		s.RobustCov.ScaleSym(1+0.14*math.Exp(-perStep), s.RobustCov)
 	}
 	return conclude(ctx, f, s, func(r *review.Review, o *Outcome) {
 		c := closing{Context: ctx, lagGiven: a.Lag != 0, fit: f, solution: s, line: f.Model.Line(s.At.Theta), review: r, outcome: o}

@@ -70,8 +70,10 @@ func (c *closing) explainLag(noisy, smoothed, tick bool) {
 	switch {
 	case c.lagGiven:
 		why = "as given"
+	case rules.Lag == 0 && c.review.Rates().Estimated:
+		why = "no noise or averaging is seen; a little can hide in coarse steps or few rows, so if you suspect it, give Lag 1"
 	case rules.Lag == 0:
-		why = "the residuals show no noise or averaging"
+		why = "no noise or averaging is seen"
 	case tick:
 		why = "Y often stands still, as on a coarse tick"
 	case noisy:

@@ -21,7 +21,9 @@ const (
 	// EchoErrors is the z from which a correlation of the residuals counts.
 	EchoErrors = 3
 	// NearLags is the number of lags beyond the one taken that must be clear.
-	NearLags    = 8
+	NearLags = 8
+	// FewSteps is the number below which a lag can send the estimate far astray.
+	FewSteps    = 200
 	apartErrors = 2.8
 	maxLag      = 256
 )
@@ -162,9 +164,14 @@ func (t *Trial) keepsLag() bool {
 // asksForLag is for a trial with none. The dearer a lag, the more evidence it takes.
 func (t *Trial) asksForLag() bool {
 	m, c := t.Plan.Model, t.Residuals.Correlations(NearLags)
-	z := EchoErrors + min(t.perStep, 2)/2
-	if c.Exceeds(c.Beyond(0, NearLags, Least(m)), z) {
+	if c.Exceeds(c.Beyond(0, NearLags, Least(m)), EchoErrors+min(t.perStep, 2)/2) {
 		return true
+	}
+	// A bias that this test misses is about as many errors as its z. At this z, false
+	// alarms add 10 to 15% to the error on a clean record.
+	z := min(3+1.1*math.Log(max(t.perStep, fineSteps)), 4)
+	if t.Residuals.Len() < FewSteps {
+		z = max(z, EchoErrors)
 	}
 	return m.Form.Spec.IgnoresZ && len(m.Estimated(t.Plan.Near)) == m.Dim() && m.Line(t.Plan.Near).Affine && c.Exceeds(c.Direct(), z)
 }

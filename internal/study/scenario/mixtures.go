@@ -28,6 +28,8 @@ func mixtures() []Scenario {
 		record("short-cut", "one path, cut by 50 breaks", Record{Steps: 1000, Kappa: 0.005, Cuts: 50}),
 		record("short-tracks", "each track is a short span", Record{Tracks: 8, Steps: 250, Kappa: 0.005}),
 		record("coarse-noise", "noise of 0.5", Record{Steps: 5000, Kappa: 0.5, Noise: 0.5}),
+		record("coarse-faint-noise", "noise of 0.3", Record{Steps: 2000, Kappa: 0.5, Noise: 0.3}),
+		record("coarse-blurred", "averaged, noise of 0.3", Record{Steps: 2000, Kappa: 0.3, Averaged: true, Noise: 0.3}),
 		record("very-coarse", "little memory is left", Record{Steps: 5000, Kappa: 2.5}),
 		asLinear(record("high-level", "a − b·y on a level of 10⁷", Record{Steps: 10_000, Kappa: 0.02, Mu: 1e7})),
 		asLinear(record("walk-drift", "a − b·y with a = 0.1", Record{Steps: 1000, Drift: 0.1})),
