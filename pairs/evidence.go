@@ -27,22 +27,22 @@ func (t tie) atRate(rate float64) tie {
 	return t
 }
 
-// solve returns the best of one factor of π, and the gain, when the other is given. The
-// entries of the given one are far apart in π, and those of the other near.
-func (e *evidence) solve(given vector, far, near int) (other vector, gain float64) {
+// given returns the score and the information of one factor of π, when the other is
+// given. The entries of the given one are far apart in π, and those of the other near.
+func (e *evidence) given(given vector, far, near int) (vector, symmetric) {
 	at := func(i, j int) float64 {
 		return given.u*given.u*e.information[i][j] + given.v*given.v*e.information[i+far][j+far] +
 			given.u*given.v*(e.information[i][j+far]+e.information[i+far][j])
 	}
 	score := vector{given.dot(vector{e.score[0], e.score[far]}), given.dot(vector{e.score[near], e.score[near+far]})}
-	other = symmetric{at(0, 0), at(0, near), at(near, near)}.inverse().times(score)
-	return other, other.dot(score)
+	return score, symmetric{at(0, 0), at(0, near), at(near, near)}
 }
 
 // along returns the best tie with a given spread.
 func (e *evidence) along(spread vector) tie {
-	pull, gain := e.solve(spread, 2, 1)
-	return tie{spread, pull, gain}
+	score, information := e.given(spread, 2, 1)
+	pull := information.inverse().times(score)
+	return tie{spread, pull, pull.dot(score)}
 }
 
 // best returns the best tie, by fitting spread and pull in turn. It starts twice, as one
@@ -51,9 +51,9 @@ func (e *evidence) best() (best tie) {
 	for _, start := range []vector{{1, 0}, {0, 1}} {
 		t := tie{pull: start}
 		for range 200 {
-			spread, _ := e.solve(t.pull, 1, 2)
+			score, information := e.given(t.pull, 1, 2)
 			before := t.gain
-			if t = e.along(spread); !(t.gain-before > 1e-10*t.gain) {
+			if t = e.along(information.inverse().times(score)); !(t.gain-before > 1e-10*t.gain) {
 				break
 			}
 		}
@@ -76,4 +76,13 @@ func (e *evidence) whole() float64 {
 		return math.NaN()
 	}
 	return mat.Dot(&pi, score)
+}
+
+// strength returns the statistic of P: the best gain, but at most 2t², for the t of that
+// spread's rate. A spread that runs away, or only leads the common trend, makes no pair.
+func (e *evidence) strength() float64 {
+	best := e.best()
+	_, information := e.given(best.spread, 2, 1)
+	rate := -best.spread.dot(best.pull)
+	return min(best.gain, 2*rate*math.Abs(rate)/best.spread.dot(information.inverse().times(best.spread)))
 }

@@ -26,7 +26,7 @@ import (
 
 // Result describes the spread y₁ − Hedge·y₂.
 type Result struct {
-	// Hedge has an unbounded interval where no pair is shown.
+	// Hedge has an unbounded interval and error where no pair is shown.
 	Hedge drift.Interval
 	// Reversion is that of the spread. Its P is of the hypothesis that no spread reverts.
 	// P and the intervals allow for the fitted hedge.
@@ -41,6 +41,8 @@ type Result struct {
 }
 
 const leastSteps = 30
+
+var inf = math.Inf(1)
 
 // Fit fits the pair in the two columns of data.Y, with intervals at a level such as 0.95.
 // The same data always give the same Result.
@@ -85,24 +87,31 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 		return nil, err
 	}
 
-	unrelated, err := newWorld(steps, reg, tie{}).sample(ctx, tie{}, func(e *evidence) float64 { return e.best().gain })
+	unrelated, err := newWorld(steps, reg, tie{}).sample(ctx, tie{}, (*evidence).strength)
 	if err != nil {
 		return nil, err
 	}
-	// The gain may come of a spread that runs away, or that only leads the common trend.
-	p := max(unrelated.beyond(best.gain), own.P)
+	p := unrelated.beyond(reg.strength())
+	if res.SpreadFit.Lag > 1 || res.SpreadFit.Noise[0] > 0 || own.Rate.Estimate <= 0 {
+		p = max(p, own.P) // a few past moves do not take up heavy noise, and Auto's lag does
+	}
 	res.Reversion = allowForHedge(own, p, level, res.SpreadFit.Span)
+	res.Hedge = drift.Interval{Estimate: hedge, RobustStdErr: inf, Lower: -inf, Upper: inf}
+	res.Warnings = slices.Clone(res.SpreadFit.Warnings)
+	if p > max(1-level, 0.05) {
+		return res, nil
+	}
 
 	truth := best.atRate(own.Rate.Estimate)
 	losses, err := newWorld(steps, reg, best).sample(ctx, truth, func(e *evidence) float64 { return e.best().gain - e.along(truth.spread).gain })
 	if err != nil {
 		return nil, err
 	}
-	res.Hedge = hedgeInterval(&reg.evidence, axes, best, losses, level)
-	if p > 1-level {
-		res.Hedge.Lower, res.Hedge.Upper = math.Inf(-1), math.Inf(1)
+	lo, hi := hedges(&reg.evidence, axes, hedge, best.gain-losses.quantile(math.Erf(1/math.Sqrt2)))
+	if res.Hedge.RobustStdErr = (hi - lo) / 2; p <= 1-level {
+		res.Hedge.Lower, res.Hedge.Upper = hedges(&reg.evidence, axes, hedge, best.gain-losses.quantile(level))
 	}
-	res.warn(reg.whole()-best.gain, level)
+	res.warn(reg.whole() - best.gain)
 	return res, nil
 }
 
@@ -126,43 +135,33 @@ func allowForHedge(own drift.Reversion, p, level, span float64) drift.Reversion 
 	return drift.Reversion{Rate: rate, HalfLife: half, P: p}
 }
 
-// hedgeInterval returns the hedges that lose no more of the gain than the true one does on
-// the simulated paths. If y₂ alone is among them, they reach round through infinity.
-func hedgeInterval(e *evidence, axes frame, best tie, losses sample, level float64) drift.Interval {
-	hedge := axes.hedge(best.spread)
-	ends := func(level float64) (lo, hi float64) {
-		floor, centre := best.gain-losses.quantile(level), math.Atan(hedge/axes.ratio())
-		holds := func(angle float64) bool { return e.along(axes.spread(angle)).gain >= floor }
-		if holds(math.Pi / 2) {
-			return math.Inf(-1), math.Inf(1)
-		}
-		end := func(outside float64) float64 {
-			inside := centre
-			for range 60 {
-				if middle := (inside + outside) / 2; holds(middle) {
-					inside = middle
-				} else {
-					outside = middle
-				}
-			}
-			return axes.ratio() * math.Tan(inside)
-		}
-		return min(end(-math.Pi/2), hedge), max(end(math.Pi/2), hedge)
+// hedges returns the range of those about the best whose gain is at least floor. If y₂
+// alone is such a spread, they reach round through infinity.
+func hedges(e *evidence, axes frame, best, floor float64) (lo, hi float64) {
+	holds := func(angle float64) bool { return e.along(axes.spread(angle)).gain >= floor }
+	if holds(math.Pi / 2) {
+		return -inf, inf
 	}
-	lo, hi := ends(math.Erf(1 / math.Sqrt2))
-	in := drift.Interval{Estimate: hedge, RobustStdErr: (hi - lo) / 2}
-	in.Lower, in.Upper = ends(level)
-	return in
+	end := func(outside float64) float64 {
+		inside := math.Atan(best / axes.ratio())
+		for range 60 {
+			if middle := (inside + outside) / 2; holds(middle) {
+				inside = middle
+			} else {
+				outside = middle
+			}
+		}
+		return axes.ratio() * math.Tan(inside)
+	}
+	return min(end(-math.Pi/2), best), max(end(math.Pi/2), best)
 }
 
 // secondRoot is the square of Dickey and Fuller's t at 1%.
 const secondRoot = 3.43 * 3.43
 
 // warn is given what a second spread adds to the gain of the first.
-func (res *Result) warn(second, level float64) {
-	res.Warnings = slices.Clone(res.SpreadFit.Warnings)
+func (res *Result) warn(second float64) {
 	switch hedge := res.Hedge; {
-	case res.Reversion.P > 1-level:
 	case second > secondRoot:
 		res.Warnings = append(res.Warnings, errors.New("each series reverts on its own, so every spread does, and P shows no tie between them; the hedge is only the one that reverts most plainly"))
 	case hedge.Lower <= 0 && 0 <= hedge.Upper:

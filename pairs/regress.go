@@ -66,7 +66,8 @@ func products(ctx context.Context, steps []step, lags int) (*mat.SymDense, error
 	return sums, nil
 }
 
-// regress fits the number of past moves that Akaike's criterion picks.
+// regress fits the number of past moves that Akaike's criterion picks where Π = 0.
+// With Π free it would pick too few, as reversion can stand in for noise.
 func regress(ctx context.Context, steps []step) (*regression, error) {
 	most := min(maxLags, int(math.Cbrt(float64(len(steps)))), len(steps)/40)
 	sums, err := products(ctx, steps, most)
@@ -90,7 +91,7 @@ func regress(ctx context.Context, steps []step) (*regression, error) {
 	return best, nil
 }
 
-// fitAway also returns the weighted squares of the residuals. It is nil if the terms are
+// fitAway also returns the weighted squares of the residuals where Π = 0. It is nil if the terms are
 // collinear.
 func fitAway(sums *mat.SymDense, lags int) (_ *regression, left float64) {
 	kept, count := []int{0, 1, 2, 3, sums.SymmetricDim() - 1}, 2+4*lags
@@ -111,10 +112,10 @@ func fitAway(sums *mat.SymDense, lags int) (_ *regression, left float64) {
 			reg.information[i][j] = at(i, j)
 		}
 	}
-	if left = at(4, 4) - reg.whole(); !(left > 1e-9*sums.At(kept[4], kept[4])) {
+	if !(at(4, 4)-reg.whole() > 1e-9*sums.At(kept[4], kept[4])) {
 		return nil, 0
 	}
-	return reg, left
+	return reg, at(4, 4)
 }
 
 // residuals returns those of each step under a tie.
