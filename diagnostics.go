@@ -25,7 +25,8 @@ type Diagnostics struct {
 
 	// Residuals holds L⁻¹(Δ − hψ̄)/√h, where LLᵀ = F is the forecast of Z from the
 	// past alone. For a good model they are uncorrelated, with mean 0 and a
-	// variance a little over 1, as F has errors of its own.
+	// variance a little over 1, as F has errors of its own. Coarse steps raise
+	// it further, by the share κh/2 and more, since reversion shortens the moves.
 	Residuals *mat.Dense
 	// Mean and Variance are those of each column of Residuals.
 	Mean, Variance []float64

@@ -9,7 +9,7 @@ import (
 	"github.com/ergodrift/drift"
 )
 
-// literal transcribes the formulas of both methods with gonum's matrices. It is
+// literal transcribes the formulas of the methods with gonum's matrices. It is
 // slow, and shares nothing with the library.
 type literal struct {
 	d    drift.Driver
@@ -24,6 +24,7 @@ type literalSums struct {
 	information, slope *mat.Dense
 	score              *mat.VecDense
 	meat               *mat.Dense
+	scores             []*mat.Dense // of each term
 }
 
 func newLiteralSums(p int) *literalSums {
@@ -127,7 +128,7 @@ func (l literal) addStep(s *literalSums, from, to int, z *mat.Dense, theta []flo
 func (s *literalSums) addScore(score *mat.Dense) {
 	s.score.AddVec(s.score, score.ColView(0))
 	s.meat.Add(s.meat, times(score, score.T()))
-	s.used++
+	s.used, s.scores = s.used+1, append(s.scores, score)
 }
 
 // blockwise is H_n of the paper.
@@ -197,6 +198,33 @@ func (l literal) corrected(theta []float64, memory int, g float64) *literalSums 
 					}
 				}
 				score.Add(score, times(weights, residual))
+			}
+			s.addScore(score)
+		}
+	}
+	return s
+}
+
+// auto is Auto's G. Its rule for a step of length h is the share W of the end's ψ,
+// and a weight. Where ψ reads z it must be affine in it.
+func (l literal) auto(theta []float64, forecasts []*mat.Dense, lag int, rule func(h float64) (*mat.Dense, float64)) *literalSums {
+	s := newLiteralSums(len(theta))
+	for _, segment := range l.segments() {
+		for from := segment[0]; from+l.c+lag <= segment[1]; from += l.c {
+			if slices.Contains(forecasts[from:from+l.c], nil) {
+				continue
+			}
+			z, score := forecasts[from], mat.NewDense(len(theta), 1, nil)
+			if l.c > 1 {
+				z = l.realized(from+lag, l.c, true)
+			}
+			for k := from + lag; k < from+lag+l.c; k++ {
+				instrument, _ := l.addStep(s, k-lag, k-lag+1, forecasts[from], theta)
+				h := l.time(k+1) - l.time(k)
+				start, _ := l.driver(k, z, theta)
+				end, _ := l.driver(k+1, z, theta)
+				w, weight := rule(h)
+				score = plus(score, weight, times(instrument, plus(l.move(k, k+1), -h, plus(start, 1, times(w, plus(end, -1, start))))))
 			}
 			s.addScore(score)
 		}

@@ -2,6 +2,8 @@ package drift_test
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"math"
 	"os"
 	"reflect"
@@ -60,11 +62,57 @@ func TestStoredResultOpens(t *testing.T) {
 	}
 }
 
+func stored(name string) (res *drift.Result, text []byte) {
+	text = must(os.ReadFile("testdata/" + name))
+	must(0, json.Unmarshal(text, &res))
+	return res, text
+}
+
+// These files were written by the library, and no field of them may be lost.
+func TestWrittenResultsOpenWhole(t *testing.T) {
+	for _, name := range []string{"result-4f7eb48.json", "result-v1-auto.json"} {
+		res, text := stored(name)
+		var got, want map[string]any
+		must(0, errors.Join(json.Unmarshal(text, &want), json.Unmarshal(must(json.Marshal(res)), &got)))
+		for field, value := range want {
+			if !reflect.DeepEqual(got[field], value) {
+				t.Errorf("%s: %s is %v, want %v", name, field, got[field], value)
+			}
+		}
+	}
+}
+
+func TestStoredAutoResultKeepsItsIntervals(t *testing.T) {
+	res, _ := stored("result-v1-auto.json")
+	rev := must(res.Reversion(0.95))
+	lo, hi := res.ConfInt(1, 0.3)
+	near(t, "the answers", []float64{rev.Rate.Lower, rev.Rate.Upper, rev.P, lo, hi}, []float64{-0.007550239596, 0.028285468977, 0.29504790075, 0.87082879625, 3.4305491312}, 1e-9)
+	if lo, hi := res.ConfInt(1, 0.95); lo != -inf || hi != inf || rev.HalfLife.Upper != inf {
+		t.Errorf("want no bound on μ or the half-life: %v", res)
+	}
+}
+
 func TestJSONRoundTrip(t *testing.T) {
-	want := estimate(t, drift.MeanReversion(), columns(reverting(300, 1)), drift.Settings{})
-	var got drift.Result
-	if err := json.Unmarshal(must(json.Marshal(*want)), &got); err != nil || !reflect.DeepEqual(&got, want) || len(got.Warnings) == 0 {
-		t.Errorf("read %v, %v; want %v", &got, err, want)
+	auto, walk := drift.Settings{Method: drift.Auto}, columns(noisy(revertingAt(500, 0, daily, 1), 0.03, 1))
+	answers := func(r *drift.Result) string {
+		all := r.String()
+		for _, level := range []float64{0.01, 0.5, 0.95, 0.9999} {
+			all += fmt.Sprint(r.Reversion(level)) + fmt.Sprint(r.ConfInt(0, level)) + fmt.Sprint(r.ConfInt(1, level))
+		}
+		return all
+	}
+	for _, want := range []*drift.Result{
+		estimate(t, drift.MeanReversion(), columns(reverting(300, 1)), drift.Settings{}),
+		estimate(t, drift.MeanReversion(), walk, auto),
+		estimate(t, halfLife(), columns(reverting(1000, 1)), auto),
+		estimate(t, drift.MeanReversion(), tracks(8, 300, 4, 1), auto),
+		estimate(t, drift.MeanReversion(), columns(perRow(500, 8, 1)), auto),
+		estimate(t, affine{2}, wide(500, 2), auto),
+	} {
+		var got drift.Result
+		if err := json.Unmarshal(must(json.Marshal(*want)), &got); err != nil || !reflect.DeepEqual(&got, want) || answers(&got) != answers(want) || strings.Contains(answers(want), "NaN") {
+			t.Errorf("read %v, %v; want %v", answers(&got), err, answers(want))
+		}
 	}
 }
 
