@@ -18,6 +18,8 @@ import (
 // data, would tell a parameter from the others.
 const MaxInflation = 1e12
 
+const noMean = "with no reversion in some direction there is no mean; fit a − b·y with LinearCombination, which needs none"
+
 // errorsAt returns the solution at a point.
 func (f *Fit) errorsAt(ctx context.Context, at *Point) (*Solution, error) {
 	p := len(at.Theta)
@@ -70,7 +72,14 @@ func (f *Fit) invertInformation(at *Point) (cov *mat.SymDense, inflation []float
 	free := f.Model.Box.Free()
 	scale := at.scales(free)
 	if k := slices.Index(scale, 0); k >= 0 {
-		return nil, nil, fault.New(fault.ErrUnidentified, "ψ does not depend on it at θ = %.6g; fix it with equal bounds, or try another Start", at.Theta).AtParam(f.Model.Params()[free[k]])
+		advice := "; fix it with equal bounds, or try another Start"
+		switch form := f.Model.Form; {
+		case form.Origin != nil:
+			advice = "; " + noMean
+		case form.Linear && form.Transform == nil:
+			advice = " on any step that is used, and the first steps only give weights; fix it with equal bounds"
+		}
+		return nil, nil, fault.New(fault.ErrUnidentified, "ψ does not depend on it at θ = %.6g%s", at.Theta, advice).AtParam(f.Model.Params()[free[k]])
 	}
 	unit := numeric.Equilibrated(at.Euler.Information, free, scale)
 	cov, inflation = mat.NewSymDense(len(free), unit.RawMatrix().Data), make([]float64, len(free))
@@ -129,7 +138,7 @@ func (f *Fit) confounded(free []int, inflation []float64) error {
 	advice := "fix one with equal bounds, or centre Y and X if they move little about a high level"
 	switch {
 	case f.Model.Form.Origin != nil:
-		advice = "with no reversion in some direction there is no mean; fit a − b·y with LinearCombination, which needs none"
+		advice = noMean
 	case !f.Model.Form.Linear:
 		advice = "try another Start, " + advice
 	}

@@ -80,7 +80,7 @@ func (b Box) step(to, x, g []float64, m mat.Matrix, damping float64) bool {
 	sides := make([]side, len(x))
 	for i := range x {
 		switch {
-		case b.Lower[i] == b.Upper[i] || m.At(i, i) == 0:
+		case b.Lower[i] == b.Upper[i] || size(m, i) == 0:
 			sides[i] = unmoved
 		case x[i] == b.Lower[i] && g[i] < 0:
 			sides[i] = atLower
@@ -107,6 +107,19 @@ func (b Box) step(to, x, g []float64, m mat.Matrix, damping float64) bool {
 		}
 	}
 	return false
+}
+
+// size returns |m_ii|, or where that is zero a number of the same unit. A lagged
+// instrument need never meet its own regressor, and yet determine it through others.
+func size(m mat.Matrix, i int) float64 {
+	size := math.Abs(m.At(i, i))
+	n, _ := m.Dims()
+	for j := 0; m.At(i, i) == 0 && j < n; j++ {
+		if m.At(j, j) != 0 {
+			size = max(size, math.Abs(m.At(i, j)/m.At(j, j)*m.At(j, i)))
+		}
+	}
+	return size
 }
 
 // place returns the side on which variable i belongs, given the point to.
@@ -150,7 +163,7 @@ func (b Box) solveInside(to, x, g []float64, m mat.Matrix, damping float64, side
 	// A unit diagonal makes the solution independent of the variables' units.
 	scale := make([]float64, n)
 	for k, i := range free {
-		scale[k] = 1 / math.Sqrt(math.Abs(m.At(i, i)))
+		scale[k] = 1 / math.Sqrt(size(m, i))
 	}
 	a, rhs := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
 	for k, i := range free {

@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -47,7 +48,7 @@ func (b Box) Root(s System, start []float64) ([]float64, error) {
 		}
 		remaining := length(to, x, here.Information)
 		if arrived(remaining, previous) {
-			return x, nil
+			return x, b.folded(x, here, tolerable)
 		}
 		next, err := b.advance(s, to, x, slope, here.Information, remaining)
 		switch {
@@ -58,12 +59,21 @@ func (b Box) Root(s System, start []float64) ([]float64, error) {
 			here, previous = next, remaining
 			copy(x, to)
 		case exact || remaining < noisy:
-			return x, verdict(remaining)
+			return x, cmp.Or(verdict(remaining), b.folded(x, here, 10*tolerable))
 		default:
 			exact = true
 		}
 	}
 	return x, ErrStuck
+}
+
+// folded refuses a point at which G vanishes only because the variables lose their
+// effect, as μ does in κ(μ − y) at κ = 0. The plain step from there is still over limit.
+func (b Box) folded(x []float64, e *Equations, limit float64) error {
+	if to := make([]float64, len(x)); b.Step(to, x, e.G, e.Slope) && length(to, x, e.Information) > limit {
+		return ErrStuck
+	}
+	return nil
 }
 
 // advance pulls to back towards x until the next step from it, with the same

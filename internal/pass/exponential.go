@@ -4,7 +4,11 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/numeric"
 )
 
 // Exponential makes the residual of a step
@@ -43,6 +47,11 @@ func omegaOf(k *mat.Dense, h float64) *mat.Dense {
 	// Ω = φ₁⁻¹φ₂ − ½.
 	blocks := mat.NewDense(3*dim, 3*dim, nil)
 	blocks.Slice(0, dim, 0, dim).(*mat.Dense).Scale(-h, k)
+	if !numeric.AllFinite(blocks.RawMatrix().Data) {
+		return mat.DenseCopyOf(blocks.Slice(0, dim, 0, dim)) // it shows in the sums
+	}
+	units := make([]float64, dim) // unlike ones would cost the exponential its digits
+	gonum.Implementation{}.Dgebal(lapack.Scale, dim, blocks.RawMatrix().Data, 3*dim, units)
 	for i := range 2 * dim {
 		blocks.Set(i, dim+i, 1)
 	}
@@ -50,6 +59,7 @@ func omegaOf(k *mat.Dense, h float64) *mat.Dense {
 	exp.Exp(blocks)
 	w := mat.NewDense(dim, dim, nil)
 	_ = w.Solve(exp.Slice(0, dim, dim, 2*dim), exp.Slice(0, dim, 2*dim, 3*dim)) // a NaN shows in the sums
+	w.Apply(func(i, j int, v float64) float64 { return v * units[i] / units[j] }, w)
 	for i := range dim {
 		w.Set(i, i, w.At(i, i)-0.5)
 	}
