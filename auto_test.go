@@ -28,6 +28,7 @@ func endShare(k *mat.Dense, h float64) *mat.Dense {
 	return plus(inverse(plus(times(k, inverse(k)), -1, &decay)), -1/h, inverse(k))
 }
 
+// The paths are clean, so no residuals are averaged; package pass tests that.
 func TestAutoSolvesItsEquations(t *testing.T) {
 	const memory = 48
 	even, uneven := sim.Grid{Steps: 600, Step: 0.1, Substeps: 4}, sim.Grid{Times: make([]float64, 601), Substeps: 4}
@@ -37,6 +38,10 @@ func TestAutoSolvesItsEquations(t *testing.T) {
 	premium := drift.LinearCombination(drift.Spec{DimY: 2, Params: []string{"rate", "price"}},
 		func(dst []float64, s *drift.State) { dst[0], dst[1] = -s.Y[0], -s.Y[1] },
 		func(dst []float64, s *drift.State) { dst[0], dst[1] = s.Z.At(0, 0), s.Z.At(0, 1) })
+	mondays := drift.LinearCombination(drift.Spec{DimY: 1, Params: []string{"a", "b", "monday"}, IgnoresZ: true},
+		func(dst []float64, _ *drift.State) { dst[0] = 1 },
+		func(dst []float64, s *drift.State) { dst[0] = -s.Y[0] },
+		func(dst []float64, s *drift.State) { dst[0] = max(1-math.Mod(math.Round(10*s.T), 5), 0) })
 	for _, c := range []struct {
 		problem
 		grid sim.Grid
@@ -46,9 +51,10 @@ func TestAutoSolvesItsEquations(t *testing.T) {
 	}{
 		{problem{name: "no lag", d: drift.MeanReversion(), theta: []float64{3, 1}}, even, -1, 1e-4},
 		{problem{name: "ready", d: drift.MeanReversion(), theta: []float64{3, 1}}, even, 1, 1e-4},
-		{problem{name: "a user's", d: line{}, theta: []float64{1, 2}}, even, 3, 0.02},
+		{problem{name: "a user's", d: line{}, theta: []float64{1, 2}}, even, 2, 1e-4},
 		{problem{name: "uneven", d: line{}, theta: []float64{1, 2}}, uneven, 1, 0.02},
 		{problem{name: "reads t", d: seasonal(), theta: []float64{1, 3}}, even, 1, 0.02},
+		{problem{name: "every fifth row", d: mondays, theta: []float64{1, 2, 1}}, even, 1, 0.02},
 		{problems(2)[1], even, 1, 0.02},
 		{problem{name: "reads z", d: premium, theta: []float64{1, 2}}, even, 2, 1e-4},
 	} {
@@ -236,6 +242,27 @@ func TestInferenceOnAHighLevel(t *testing.T) {
 	a, b := must(drift.Diagnose(ctx, line{}, data, got)), must(drift.Diagnose(ctx, drift.MeanReversion(), columns(y), want))
 	if !mat.EqualApprox(a.Residuals, b.Residuals, 1e-6) {
 		t.Errorf("the residuals have the means %v, want %v", a.Mean, b.Mean)
+	}
+}
+
+func TestCoarseCoordinatesOfUnlikeScales(t *testing.T) {
+	a, b, d := perRow(1000, 1, 1), perRow(1000, 0.5, 2), drift.VectorMeanReversion(2)
+	want, got := fitAuto(t, d, columns(a, b)), fitAuto(t, d, columns(affineImage(a, 1e-9, 0), affineImage(b, 1e9, 0)))
+	units := []float64{1, 1e-18, 1e18, 1, 1e-9, 1e9}
+	within(t, "Theta", mapped(got.Theta, func(j int, v float64) float64 { return v / units[j] }), want.Theta, want.RobustStdErr, 1e-6)
+}
+
+// A search in picoseconds drifts to κ = 0, where G vanishes because μ has no effect.
+func TestSearchDoesNotStopWhereAParameterLosesItsEffect(t *testing.T) {
+	d := function("kappa mu", func(y float64, theta []float64) float64 { return theta[0] * (theta[1] - y) })
+	for seed := range uint64(3) {
+		data := withStep(columns(affineImage(noisy(reverting(150, seed), 0.03, seed), 3e-9, 0)), 1e-12)
+		if got, err := drift.Fit(ctx, d, data); err == nil {
+			want := fitAuto(t, drift.MeanReversion(), data)
+			within(t, "κ", got.Theta[:1], want.Theta[:1], want.RobustStdErr, 0.01)
+		} else if !strings.Contains(err.Error(), "Start") {
+			t.Errorf("%v does not suggest another Start", err)
+		}
 	}
 }
 

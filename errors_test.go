@@ -74,6 +74,9 @@ func TestBadInputIsNamed(t *testing.T) {
 		{"absurd lag", func(in *input) { in.s.Lag = math.MaxInt }, drift.ErrArgument, "Lag"},
 		{"lag beyond the data", func(in *input) { in.s.Method, in.s.Lag = drift.Auto, 5000 }, drift.ErrTooFewRows, "lag of 5000"},
 		{"unknown method", func(in *input) { in.s.Method = 7 }, drift.ErrArgument, "Method(7)"},
+		{"rate held at 0", func(in *input) {
+			in.s.Lower, in.s.Upper = []float64{0, -inf}, []float64{0, inf}
+		}, drift.ErrUnidentified, "no mean"},
 		{"short start", func(in *input) { in.s.Start = []float64{1} }, drift.ErrArgument, "Start"},
 		{"Inf start", func(in *input) { in.s.Start = []float64{1, inf} }, drift.ErrArgument, `"mu"`},
 		{"NaN bound", func(in *input) { in.s.Upper = []float64{math.NaN(), 1} }, drift.ErrArgument, `"kappa"`},
