@@ -217,6 +217,9 @@ func (f *Fit) stuck(ctx context.Context, theta []float64) error {
 	if err != nil {
 		return err
 	}
+	if o := at.sums.Notes.Outlier; o.Surprise > pass.OutlierExtreme {
+		return fault.New(fault.ErrNoConvergence, "the move to the next row is %.4g standard deviations, and the search finds no θ; to drop a jump, add the row that it lands on to Breaks, and for one wrong value the next row too", math.Sqrt(o.Surprise)).AtRow(o.Row)
+	}
 	if _, _, err := f.invertInformation(at); err != nil {
 		return err
 	}
