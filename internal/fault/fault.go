@@ -96,7 +96,7 @@ func Interrupted(ctx context.Context) error {
 	}
 }
 
-// catch, when deferred, turns a panic in the caller's code into an error.
+// Catch, when deferred, turns a panic in the caller's code into an error.
 func Catch(err *error, cause error, culprit string) {
 	if r := recover(); r != nil {
 		*err = New(cause, "%s panicked: %v", culprit, r)
