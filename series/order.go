@@ -110,18 +110,25 @@ func (b *batch) arrange(reverse, sort bool) iter.Seq[int] {
 			ends[s.Track]++
 		}
 	}
-	var sorter sorter
-	start := 0
-	for _, end := range ends[:len(b.tracks)] {
-		rows := order[start:end]
-		if start = end; reverse {
-			slices.Reverse(rows)
-		}
-		if sort {
-			sorter.sort(rows, b.stamps)
+	ends = slices.Insert(ends[:len(b.tracks)], 0, 0)
+	for t := 0; reverse && t < len(b.tracks); t++ {
+		slices.Reverse(order[ends[t]:ends[t+1]])
+	}
+	// A track that is sorted just before its use is still in the cache.
+	return func(yield func(int) bool) {
+		var sorter sorter
+		for t := range b.tracks {
+			rows := order[ends[t]:ends[t+1]]
+			if sort {
+				sorter.sort(rows, b.stamps)
+			}
+			for _, i := range rows {
+				if !yield(i) {
+					return
+				}
+			}
 		}
 	}
-	return slices.Values(order)
 }
 
 // A sorter sorts rows by time, and keeps its memory for the next ones.
