@@ -79,6 +79,7 @@ var shapeCases = []struct {
 	{"Movebank's other times", "study-local-timestamp,x,timestamp,z,eobs:start-timestamp,y,id\n2013-10-27 02:30,1,2013-10-27 00:30,1,2013-10-27 00:29,1,a\n2013-10-27 02:45,1,2013-10-27 01:45,1,2013-10-27 01:44,2,a\n", options{ID: names("id"), Unit: time.Hour}, flat{y: list{1, 2}, times: list{0, 1.25}}, ""},
 	{"frames shuffled in each track", "id,y,POSITION_T,FRAME,k\n" + lines(400, func(i int) string { return fmt.Sprintf("%d,1,%d.5,%[2]d,%[2]d", i/40, i*i*i%41) }), byID, flat{}, ""},
 	{"ids used in two films", "id,t,y\n" + strings.Repeat("a,0,1\na,1,2\nb,0,3\nb,1,4\n", 2), options{ID: names("id")}, flat{}, "the same time twice in 4 rows"},
+	{"ids with leading zeros", "id,y\n7,1\n07,4\n7,2\n07,5\n7,3\n07,6\n", options{ID: names("id")}, flat{y: count(1, 6), breaks: []int{3}}, ""},
 	{"id of each spot", trackMate, options{Y: names("X"), ID: names("ID")}, flat{}, "one row"},
 	{"ids like marks", "id,y\nND,1\nND,2\nNA,3\nNone,4\n", options{ID: names("id")}, flat{y: list{1, 2}}, "the id NA"},
 	{"steps beside times", "Step,Time (ps),y\n0,0,1\n1000,2,2\n", inNumber, flat{y: list{1, 2}, times: list{0, 1000}}, `name "Time (ps)"`},

@@ -12,6 +12,7 @@ import (
 	"github.com/ergodrift/drift/series/internal/chrono"
 	"github.com/ergodrift/drift/series/internal/diag"
 	"github.com/ergodrift/drift/series/internal/layout"
+	"github.com/ergodrift/drift/series/internal/numeral"
 	"github.com/ergodrift/drift/series/internal/packed"
 	"github.com/ergodrift/drift/series/internal/rows"
 	"github.com/ergodrift/drift/series/internal/scan"
@@ -25,9 +26,10 @@ type source struct {
 	rows    *rows.Parser
 	out     *assembler
 
-	current *track
-	tracks  map[string]*track // for Read
-	passed  *recentIDs        // for a Reader, in its place
+	current  *track
+	tracks   map[string]*track // for Read
+	numbered []*track          // those that came again, by id
+	passed   *recentIDs        // for a Reader, in its place
 
 	steps          chrono.Steps // within tracks
 	dropped        diag.Tally   // for a repeated time
@@ -104,8 +106,17 @@ func (s *source) fill(b *batch, size int) (more bool, err error) {
 
 func (s *source) changeTrack() error {
 	id, number := s.rows.Track, len(s.tracks)
+	// Most ids are small numbers, which a list finds faster than a map. The length tells 07 from 7.
+	n := numeral.Atoi(id)
+	if n >= 0 && n < len(s.numbered) && s.numbered[n] != nil && len(s.numbered[n].id) == len(id) {
+		s.current = s.numbered[n]
+		return nil
+	}
 	if t := s.tracks[id]; t != nil {
-		s.current = t
+		if s.current = t; n >= 0 && n < 1<<20 {
+			s.numbered = append(s.numbered, make([]*track, max(0, n+1-len(s.numbered)))...)
+			s.numbered[n] = t
+		}
 		return nil
 	}
 	if s.passed != nil && s.current != nil {
