@@ -215,6 +215,16 @@ func TestReversionDoesNotDependOnHowTheLineIsWritten(t *testing.T) {
 	}
 }
 
+func TestLevelOfAWalkIsUnboundedHoweverHighItIs(t *testing.T) {
+	written := function("kappa mu", func(y float64, theta []float64) float64 { return theta[0] * (theta[1] - y) })
+	for _, level := range []float64{1e2, 1e4, 1e7} {
+		res := fitAuto(t, written, columns(affineImage(revertingAt(500, 0, daily, 1), 1, level)))
+		if lo, hi := res.ConfInt(1, 0.99); lo != -inf || hi != inf || strings.Contains(res.String(), " 0.0000 ") {
+			t.Errorf("on the level %g: %v", level, res)
+		}
+	}
+}
+
 func TestReversionRefuses(t *testing.T) {
 	data := columns(reverting(2000, 1))
 	for _, res := range []*drift.Result{

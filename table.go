@@ -96,7 +96,7 @@ func (r *Result) row(i int) string {
 	if z := theta / robust; numeric.Finite(z) {
 		digits = min(max(digits, 3+int(math.Log10(max(math.Abs(z), 1)))), 16)
 		if test = fmt.Sprintf("%.2f %.4f", z, r.pValue(i)); math.Abs(z) >= 1e5 {
-			test = fmt.Sprintf("%.2g 0.0000", z)
+			test = fmt.Sprintf("%.2g %.4f", z, r.pValue(i))
 		}
 	}
 	lo, hi := r.ConfInt(i, 0.95)

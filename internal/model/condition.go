@@ -16,9 +16,17 @@ import (
 // apart: in a − b·y on a high level, y has its mean taken off before it is squared.
 // It is m itself unless the probes show that most digits would be lost.
 func (m *Model) Conditioned() *Model {
-	mix := m.orthogonalizer()
+	mix := m.orthogonalizer(m.Start)
 	if mix == nil {
 		return m
+	}
+	// Columns that are parallel only about the start, as in κ(μ − y) far from μ, stay.
+	if !m.Form.Linear {
+		other := m.orthogonalizer(m.inside(func(j int) float64 { return 0.5*m.Start[j] + 0.11 }))
+		agrees := func(a, b float64) bool { return math.Abs(a-b) <= 1e-3*math.Abs(a) }
+		if other == nil || !slices.EqualFunc(mix.RawMatrix().Data, other.RawMatrix().Data, agrees) {
+			return m
+		}
 	}
 	c, old, unmix := *m, m.Form, new(mat.Dense)
 	_ = unmix.Inverse(mix) // it is triangular, however ill-conditioned it looks
@@ -74,14 +82,14 @@ func apply(m *mat.Dense, x []float64) []float64 {
 // such that the columns of J·R are far from parallel, or nil. Only columns that are
 // nearly lost are changed, and only those of unbounded coefficients are taken off
 // others, so that the bounds keep their meaning.
-func (m *Model) orthogonalizer() *mat.Dense {
+func (m *Model) orthogonalizer(theta []float64) *mat.Dense {
 	size, dim := m.Form.Size, m.Dim()
 	if m.Form.Origin != nil || size > len(m.Probes.List)*dim/2 {
 		return nil
 	}
 	beta, columns := make([]float64, size), make([][]float64, size)
 	if !m.Form.Linear {
-		beta = m.Start
+		beta = theta
 	}
 	err := m.eachProbe(1, func(s *State, _ int) {
 		jacobian := atState(m.Form.Basis, s, nil).jacobianAt(beta)

@@ -110,9 +110,10 @@ func (m *Model) Line(theta []float64) Line {
 		return line
 	}
 	// differs allows for rounding, and for the noise of numerical derivatives.
+	var tolerance float64
 	differs := func(got, want, change, size []float64) bool {
 		for e := range got {
-			if !(math.Abs(got[e]-want[e]) <= 1e-4*math.Abs(change[e])+1e-8*math.Abs(size[e])) {
+			if !(math.Abs(got[e]-want[e]) <= tolerance*math.Abs(change[e])+1e-8*math.Abs(size[e])) {
 				return true
 			}
 		}
@@ -120,6 +121,9 @@ func (m *Model) Line(theta []float64) Line {
 	}
 	for j := range m.Dim() {
 		median, spread := m.spread(j)
+		if tolerance = 1e-4; m.Rebased && !m.Form.Spec.Linear { // that noise goes with the level
+			tolerance += min(1e-9*math.Abs(median)/spread, 0.03)
+		}
 		var firstRise, firstLow []float64
 		err := m.eachProbe(4, func(s *State, _ int) {
 			psi := atState(m.Form.Psi, s, nil)
