@@ -34,7 +34,7 @@ func (e *Residuals) Correlations(lags int) Correlations {
 
 // Beyond returns the strongest echo in the first 1, 2, 4, … width lags beyond lag,
 // taking the residuals to be a moving average up to there. A bias of θ̂ goes with
-// the sum of those autocorrelations. One whose mean is under least does not count.
+// the sum of those autocorrelations. One whose mean is from −least to 3·least does not count.
 func (c Correlations) Beyond(lag, width int, least float64) (strongest Echo) {
 	for j, s := range c.spectra {
 		if lag+1 >= len(s.gamma) || !(s.gamma[0] > 0) {
@@ -56,7 +56,7 @@ func (c Correlations) Beyond(lag, width int, least float64) (strongest Echo) {
 				variance += 2 * bartlett[m] / s.pairs[lag+k-m]
 			}
 			z := sum / math.Sqrt(clustering*max(variance, bartlett[0]/s.pairs[lag+1]/4))
-			if k&(k-1) == 0 && math.Abs(z) > math.Abs(strongest.Z) && math.Abs(sum) > least*float64(k)*s.gamma[0] {
+			if k&(k-1) == 0 && math.Abs(z) > math.Abs(strongest.Z) && max(-sum, sum/3) > least*float64(k)*s.gamma[0] {
 				strongest = Echo{j, lag + 1, lag + k, sum / s.gamma[0], z}
 			}
 		}

@@ -110,7 +110,7 @@ func concludePlain(ctx context.Context, f *fit.Fit, checks func(r *review.Review
 			r.OwnCentres("use the method Auto, or fit each segment alone")
 		}
 		if e, _, err := pilot.Examine(ctx, *plan, f.Samples.Dense(), s.At.Theta); smooths && err == nil {
-			r.Smoothed(e.Correlations(1).Beyond(0, 1, 0))
+			r.Smoothed(e.Correlations(1).Beyond(0, 1, pilot.Least(f.Model)))
 		}
 	})
 }

@@ -81,7 +81,7 @@ func Horizon(e *examine.Residuals, perStep float64) int {
 }
 
 // Least returns the mean autocorrelation that does not count. Where ψ reads z, the
-// error of a block's covariance is in all of its residuals.
+// error of a block's covariance is in all of its residuals, and so ties them together.
 func Least(m *model.Model) float64 {
 	if m.Form.Spec.IgnoresZ {
 		return 0
