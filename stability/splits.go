@@ -1,0 +1,295 @@
+package stability
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/topic"
+)
+
+const (
+	cells = 128 // into which the splits cut a range of rows
+	// The least share of the information on each side of a split: for the test, and
+	// for the place of the change.
+	testedShare, placedShare = 0.15, 0.02
+)
+
+// split is one place at which θ may have changed. With the scores S and their slope M
+// summed before it (1), after it (2) and over both, the two sides' estimates differ by a
+// multiple of
+//
+//	gap = S₁ − H·S = (I − H)·S₁ − H·S₂,    H = M₁M⁻¹,
+//
+// and its Wald statistic is theirs. The scores are those of the whole record's fit.
+type split struct {
+	row       int
+	share     float64 // of the information that lies before it
+	statistic float64
+	// gain is twice the log-likelihood that the split adds, S₁ᵀI₁⁻¹S₁ + S₂ᵀI₂⁻¹S₂ over the
+	// dispersion. It places a change better, since the scores about a large one swamp the
+	// robust variance.
+	gain float64
+
+	h       mat.Dense
+	squares *mat.Dense // of the scores before it
+	whiten  *mat.Dense // of the gap, if no two scores were correlated
+}
+
+// splits are in the order of their rows. The last is at the end of the record.
+type splits []split
+
+// sums is a topic.Total in other coordinates.
+type sums struct{ score, slope, squares, longRun, information mat.Dense }
+
+func newSums(t topic.Total, basis *mat.Dense) *sums {
+	s := new(sums)
+	s.score.Mul(basis, mat.NewDense(t.P, 1, t.Score()))
+	s.slope.Product(basis, mat.NewDense(t.P, t.P, t.Slope()), basis.T())
+	s.squares.Product(basis, mat.NewDense(t.P, t.P, t.Squares()), basis.T())
+	s.longRun.Product(basis, mat.NewDense(t.P, t.P, t.LongRun()), basis.T())
+	s.information.Product(basis, mat.NewDense(t.P, t.P, t.Information()), basis.T())
+	return s
+}
+
+// splits returns evenly spaced ones between two rows.
+func (s solved) splits(ctx context.Context, from, to int) (splits, error) {
+	rules, count := s.fit.Rules, min(cells, to-from)
+	all, cuts := make(splits, count), make([]int, count)
+	for k := range all {
+		all[k].row = from + (k+1)*(to-from)/count
+		cuts[k] = all[k].row - rules.Lag - rules.Smoothing/2 // the residual is later than its term
+	}
+	all[count-1].row, cuts[count-1] = s.fit.Rows, s.fit.Rows
+	totals, err := topic.Totals(ctx, s.fit, s.solution, s.fit.Record, cuts)
+	if err != nil {
+		return nil, err
+	}
+	basis := s.basis(totals[count/2], totals[count-1])
+	if basis == nil {
+		return nil, errFlat()
+	}
+	whole := newSums(totals[count-1], basis)
+	var inverse mat.Dense
+	if inverse.Inverse(&whole.slope) != nil {
+		return nil, errFlat()
+	}
+	// Noise makes a long-run variance a small difference, which a part may get below 0.
+	variances, _ := spectrum(&whole.longRun)
+	floor, reversions := max(variances[0], 0.01)/4, s.reversions()
+	for k := range all {
+		if err := fault.Interrupted(ctx); err != nil {
+			return nil, err
+		}
+		all[k].set(newSums(totals[k], basis), whole, &inverse, floor)
+		all[k].temper(reversions, s.solution.Notes.Used*rules.Block, rules.Reach())
+	}
+	return all, nil
+}
+
+func errFlat() error {
+	return fault.New(fault.ErrUnidentified, "the residuals are too few or too regular to tell a change in each parameter")
+}
+
+// basis returns the map from the scores to those of the free parameters, scaled so that
+// their squares sum to the identity, or nil. Its axes are those of a part of the record, so
+// that the draws behind P do not depend on how ψ is written.
+func (s solved) basis(part, whole topic.Total) *mat.Dense {
+	m, p := s.fit.Model, whole.P
+	free, squares := m.Box.Free(), mat.NewDense(p, p, whole.Squares())
+	_, chain, _ := m.Coefficients(s.solution.At.Theta) // the fit has had them
+	basis := mat.NewDense(len(free), p, nil)
+	for k, j := range free {
+		switch row := basis.RawRowView(k); {
+		case len(free) == p: // β spans the same, and unlike μ it is defined where κ is 0
+			row[k] = 1
+		case chain == nil:
+			row[j] = 1
+		default:
+			mat.Col(row, j, chain)
+		}
+		floats.Scale(1/math.Sqrt(quadratic(whole.Squares(), basis.RawRowView(k))), basis.RawRowView(k))
+	}
+	var unit, whitened mat.Dense
+	if unit.Product(basis, squares, basis.T()); !numeric.Finite(mat.Sum(&unit)) {
+		return nil
+	}
+	whitened.Mul(power(&unit, -0.5, 1e-14), basis)
+	_, axes := spectrum(&newSums(part, &whitened).squares)
+	basis.Mul(axes.T(), &whitened)
+	for k := range free {
+		floats.Scale(math.Copysign(1, floats.Dot(basis.RawRowView(k), part.Score())), basis.RawRowView(k))
+	}
+	return basis
+}
+
+func (s *split) set(before, whole *sums, inverse *mat.Dense, floor float64) {
+	s.h.Mul(&before.slope, inverse)
+	n, _ := s.h.Dims()
+	s.share, s.squares = mat.Trace(&s.h)/float64(n), &before.squares
+	// A direction of which one side knows nothing is left out.
+	s.whiten = power(s.variance(&before.squares, &whole.squares), -0.5, 1e-9)
+
+	var gap, whitened, variance mat.Dense
+	gap.Mul(&s.h, &whole.score)
+	gap.Sub(&before.score, &gap)
+	whitened.Mul(s.whiten, &gap)
+	variance.Product(s.whiten, s.variance(&before.longRun, &whole.longRun), s.whiten)
+	values, vectors := spectrum(&variance)
+	for j, v := range values {
+		s.statistic += math.Pow(mat.Dot(vectors.ColView(j), whitened.ColView(0)), 2) / max(v, floor)
+	}
+	var after sums
+	after.score.Sub(&whole.score, &before.score)
+	after.information.Sub(&whole.information, &before.information)
+	information := mat.Trace(&whole.information)
+	for _, side := range []*sums{before, &after} {
+		score := side.score.ColView(0)
+		s.gain += mat.Inner(score, power(&side.information, -1, 1e-12*information), score) * information / max(mat.Trace(&whole.longRun), floor)
+	}
+}
+
+// temper thins two heavy tails of the statistic. The rate of the shorter side is
+// overstated, which simulation shows to add a share of about 4/κT. And products of
+// scores up to reach apart make that side's variance noisy, as in an F test.
+func (s *split) temper(reversions float64, steps, reach int) {
+	s.statistic /= 1 + 4/max(reversions, 20)
+	if freedom := min(s.share, 1-s.share) * float64(steps) / float64(2*reach); reach > 0 && freedom > 0 {
+		s.statistic = freedom * math.Log1p(s.statistic/freedom)
+	}
+}
+
+// variance returns that of the gap, from those of S₁ and S.
+func (s *split) variance(before, whole *mat.Dense) *mat.Dense {
+	var v, cross mat.Dense
+	v.Product(&s.h, whole, s.h.T())
+	v.Add(&v, before)
+	cross.Mul(&s.h, symmetric(before))
+	cross.Scale(2, &cross) // only the symmetric part is read
+	v.Sub(&v, &cross)
+	return &v
+}
+
+func symmetric(m *mat.Dense) *mat.SymDense {
+	s := mat.NewSymDense(m.RawMatrix().Rows, nil)
+	numeric.Symmetrize(s, m)
+	return s
+}
+
+// spectrum returns the increasing eigenvalues of the symmetric part of m, and its vectors.
+func spectrum(m *mat.Dense) ([]float64, *mat.Dense) {
+	var eigen mat.EigenSym
+	n, _ := m.Dims()
+	vectors := mat.NewDense(n, n, nil)
+	if !eigen.Factorize(symmetric(m), true) {
+		return make([]float64, n), vectors
+	}
+	eigen.VectorsTo(vectors)
+	return eigen.Values(nil), vectors
+}
+
+// power returns one of the symmetric part of m. Eigenvalues up to least stay at 0.
+func power(m *mat.Dense, exponent, least float64) *mat.Dense {
+	values, vectors := spectrum(m)
+	for j, v := range values {
+		if values[j] = 0; v > least {
+			values[j] = math.Pow(v, exponent)
+		}
+	}
+	var result mat.Dense
+	result.Product(vectors, mat.NewDiagDense(len(values), values), vectors.T())
+	return &result
+}
+
+func (s *split) leaves(share float64) bool { return share <= s.share && s.share <= 1-share }
+
+// pValue ranks the largest statistic among those of normal scores that have the
+// record's variance in each cell. So it allows for information that comes unevenly, and
+// at another pace for each parameter.
+func (all splits) pValue(ctx context.Context) (float64, error) {
+	const most, batch, enough = 4000, 250, 200 // draws; a large P is known after fewer
+	observed, n := -1.0, all[0].h.RawMatrix().Rows
+	roots, before := make([]*mat.Dense, len(all)), mat.NewDense(n, n, nil)
+	for k := range all {
+		if all[k].leaves(testedShare) {
+			observed = max(observed, all[k].statistic)
+		}
+		var cell mat.Dense
+		cell.Sub(all[k].squares, before)
+		roots[k], before = power(&cell, 0.5, 0), all[k].squares
+	}
+	if observed < 0 {
+		return 0, fault.New(fault.ErrUnidentified, "most of the information lies in a few rows, so no split leaves %g%% of it on each side", 100*testedShare)
+	}
+	rng, drawn, larger := rand.New(rand.NewPCG(1, 2)), 0, 0
+	work, gap, scores := mat.NewDense(n, batch, nil), mat.NewDense(n, batch, nil), make([]mat.Dense, len(all))
+	for ; drawn < most && larger < enough; drawn += batch {
+		for k := range all {
+			if err := fault.Interrupted(ctx); err != nil {
+				return 0, err
+			}
+			for i, draws := 0, work.RawMatrix().Data; i < len(draws); i++ {
+				draws[i] = rng.NormFloat64()
+			}
+			if scores[k].Mul(roots[k], work); k > 0 {
+				floats.Add(scores[k].RawMatrix().Data, scores[k-1].RawMatrix().Data)
+			}
+		}
+		var largest [batch]float64
+		for k := range all {
+			if !all[k].leaves(testedShare) {
+				continue
+			}
+			gap.Mul(&all[k].h, &scores[len(all)-1])
+			floats.Sub(gap.RawMatrix().Data, scores[k].RawMatrix().Data)
+			work.Mul(all[k].whiten, gap)
+			var statistics [batch]float64
+			for j := range n {
+				for i, v := range work.RawRowView(j) {
+					statistics[i] += v * v
+				}
+			}
+			for i, v := range statistics {
+				largest[i] = max(largest[i], v)
+			}
+		}
+		larger += floats.Count(func(v float64) bool { return v >= observed }, largest[:])
+	}
+	return float64(max(larger, 1)) / float64(drawn), nil
+}
+
+// locate takes exp(gain/2) as the likelihood of each split, and returns the median
+// row with its 95% interval. Where that spans few splits, it looks closer.
+func (s solved) locate(ctx context.Context, all splits) (earliest, row, latest int, err error) {
+	for {
+		all = slices.DeleteFunc(all, func(s split) bool { return !s.leaves(placedShare) })
+		if len(all) < 2 {
+			return earliest, row, latest, nil
+		}
+		weights := make([]float64, len(all))
+		for k := range all {
+			weights[k] = all[k].gain / 2
+		}
+		floats.AddConst(-floats.LogSumExp(weights), weights)
+		for k, v := range weights {
+			weights[k] = math.Exp(v)
+		}
+		floats.CumSum(weights, weights)
+		first, last := max(sort.SearchFloat64s(weights, 0.025)-1, 0), min(sort.SearchFloat64s(weights, 0.975)+1, len(all)-1)
+		earliest, row, latest = all[first].row, all[sort.SearchFloat64s(weights, 0.5)].row, all[last].row
+		if last-first > cells/8 || latest-earliest == last-first {
+			return earliest, row, latest, nil
+		}
+		margin := latest - earliest
+		if all, err = s.splits(ctx, max(earliest-margin, 0), min(latest+margin, s.fit.Rows)); err != nil {
+			return 0, 0, 0, err
+		}
+	}
+}
