@@ -34,7 +34,7 @@ type Options struct {
 	// AgainstLabel labels that axis.
 	AgainstLabel string
 
-	// Param is the index of the parameter that [Lag] and [BlockSize] draw.
+	// Param is the index of the parameter that [Lag], [BlockSize] and [Rolling] draw.
 	Param int
 	// Settings are those that the fit was made with. [Lag] and [BlockSize] fit
 	// again, and need them if they bound or fix a parameter.

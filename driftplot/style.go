@@ -25,6 +25,7 @@ var (
 	paper      = color.White
 	ink        = color.Gray{Y: 0x30}
 	grey       = color.Gray{Y: 0x98}
+	paleGrey   = color.Gray{Y: 0xd8}
 	blue       = color.NRGBA{R: 0x00, G: 0x62, B: 0xa8, A: 0xff}
 	paleBlue   = color.NRGBA{R: 0xb5, G: 0xd5, B: 0xee, A: 0xff}
 	orange     = color.NRGBA{R: 0xd5, G: 0x5e, B: 0x00, A: 0xff}
