@@ -62,8 +62,13 @@ type evidence struct {
 	target []float64
 }
 
-// evidence returns that of the fit, under its cov as it now is.
+// evidence returns that of the fit. It changes cov.
 func (f *fitted) evidence() (*evidence, error) {
+	used, rules := f.Solution.Notes.Used, f.Fit.Rules
+	runs := float64(min(used, typicalRuns))
+	overlap := math.Ceil(float64(rules.Reach()) * runs / float64(used*rules.Block))
+	shrink(&f.cov, runs/(1+2*overlap))
+	raise(&f.cov)
 	terms, theta := mat.DenseCopyOf(&f.equations), f.Solution.At.Theta
 	if !whiten(terms, &f.cov) {
 		return nil, topic.Fail(drift.ErrConstant, "the terms fit some moves of Y exactly, so there is no noise to judge them by")
@@ -92,10 +97,6 @@ func weigh(ctx context.Context, d drift.Driver, data drift.Data, lag int) (*evid
 	if err != nil {
 		return nil, nil, err
 	}
-	used, rules := f.Solution.Notes.Used, f.Fit.Rules
-	runs := float64(min(used, typicalRuns))
-	overlap := math.Ceil(float64(rules.Reach()) * runs / float64(used*rules.Block))
-	shrink(&f.cov, runs/(1+2*overlap))
 	e, err := f.evidence()
 	return e, f.warnings(drift.WarnOwnCentres), err
 }
@@ -165,4 +166,25 @@ func shrink(cov *mat.Dense, samples float64) {
 		}
 		return kept * v
 	}, cov)
+}
+
+// raise lifts the eigenvalues of cov that are under a typical one to it. A term such as y⁵
+// rests on a few rows in the tails. The fit follows those closely, and their residuals
+// then make its error look small.
+func raise(cov *mat.Dense) {
+	size, _ := cov.Dims()
+	symmetric := mat.NewSymDense(size, nil)
+	var eigen mat.EigenSym
+	if numeric.Symmetrize(symmetric, cov); !eigen.Factorize(symmetric, true) {
+		return
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	values := eigen.Values(nil)
+	typical := min(floats.Sum(values)/float64(size), 2*values[size/2]) // an outlier would carry the mean
+	for j, value := range values {
+		if value < typical {
+			cov.RankOne(cov, typical-value, vectors.ColView(j), vectors.ColView(j))
+		}
+	}
 }

@@ -3,7 +3,6 @@ package discover
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
@@ -11,7 +10,6 @@ import (
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/fault"
-	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/record"
 	"github.com/ergodrift/drift/internal/topic"
 )
@@ -29,12 +27,9 @@ func carries(steps, dim, terms int) error {
 
 // open checks the data, and that each coordinate takes enough values to show a shape.
 func open(ctx context.Context, data drift.Data) (*record.Record, error) {
-	if err := fault.Interrupted(ctx); err != nil {
-		return nil, topic.Public(err)
-	}
-	r, err := record.New(record.Data(data), 0)
+	r, err := topic.Finite(ctx, data)
 	if err != nil {
-		return nil, topic.Public(err)
+		return nil, err
 	}
 	const enough = 8
 	for j := 0; j < r.Y.Cols && r.Y.Rows > enough; j++ {
@@ -46,8 +41,6 @@ func open(ctx context.Context, data drift.Data) (*record.Record, error) {
 		}
 		switch slices.Sort(seen); {
 		case len(seen) == enough:
-		case !numeric.AllFinite(seen):
-			return nil, topic.Public(r.CheckY(math.Inf(1)))
 		case len(seen) == 1:
 			return nil, topic.Public(fault.New(drift.ErrConstant, "Y stays at %g", seen[0]).AtColumn(j))
 		default:

@@ -1,6 +1,7 @@
 package discover
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -28,12 +29,9 @@ const maxTerms = 2048
 // A column that moves little about a high level is measured from a round value among its
 // own, as in "(y - 1000000)^3". Powers of the column itself could not be told apart.
 func Polynomials(data drift.Data, degree int, names ...string) (drift.Driver, error) {
-	r, err := record.New(record.Data(data), 0)
-	if err == nil {
-		err = r.CheckY(math.Inf(1))
-	}
+	r, err := topic.Finite(context.Background(), data)
 	if err != nil {
-		return nil, topic.Public(err)
+		return nil, err
 	}
 	p := &polynomials{dimY: r.Y.Cols, names: slices.Clone(names), monomials: []monomial{{name: "1"}}}
 	if len(names) == 0 {

@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/record"
 	"github.com/ergodrift/drift/internal/topic"
 )
@@ -21,7 +19,7 @@ type ShapeOptions struct {
 }
 
 const (
-	fewestPieces, mostPieces = 4, 64
+	firstPieces, mostPieces = 4, 64
 	// refineAt is the P below which a spline with half the pieces does not fit.
 	refineAt = 0.02
 )
@@ -40,19 +38,20 @@ func Shape(ctx context.Context, data drift.Data, o *ShapeOptions) (*Curve, error
 	case r.X.Cols != 0:
 		return nil, topic.Fail(drift.ErrShape, "X has %d columns and Shape reads none; leave X out, or use Select", r.X.Cols)
 	}
-	if err := carries(r.CountSteps(), 1, fewestPieces+3); err != nil {
+	if err := carries(r.CountSteps(), 1, firstPieces+3); err != nil {
 		return nil, topic.Fail(drift.ErrTooFewRows, "%d steps are too few to draw a curve; fit a line with MeanReversion", r.CountSteps())
 	}
-	sorted, err := span(r)
-	if err != nil {
-		return nil, err
+	sorted, lag := span(r), cmp.Or(o, &ShapeOptions{}).Lag
+	c, err := fitCurve(ctx, data, sorted, firstPieces, lag)
+	for pieces := firstPieces / 2; pieces > 0 && errors.Is(err, drift.ErrUnidentified); pieces /= 2 {
+		if c, err = fitCurve(ctx, data, sorted, pieces, lag); err == nil { // heavy noise blurs all finer detail
+			return c, nil
+		}
 	}
-	lag := cmp.Or(o, &ShapeOptions{}).Lag
-	c, err := fitCurve(ctx, data, sorted, fewestPieces, lag)
 	if err != nil {
 		return nil, advise(err, "Y has too few distinct values in part of its range")
 	}
-	for pieces := 2 * fewestPieces; pieces <= mostPieces && c.rejects(newSpline(sorted, pieces/4)); pieces *= 2 {
+	for pieces := 2 * firstPieces; pieces <= mostPieces && c.rejects(newSpline(sorted, pieces/4)); pieces *= 2 {
 		finer, err := fitCurve(ctx, data, sorted, pieces, lag)
 		if errors.Is(err, drift.ErrUnidentified) || errors.Is(err, drift.ErrTooFewRows) {
 			break // the data resolve no more
@@ -65,10 +64,7 @@ func Shape(ctx context.Context, data drift.Data, o *ShapeOptions) (*Curve, error
 }
 
 // span returns a sorted sample of Y that includes its extremes.
-func span(r *record.Record) ([]float64, error) {
-	if err := r.CheckY(math.Sqrt(math.MaxFloat64)); err != nil {
-		return nil, topic.Public(err)
-	}
+func span(r *record.Record) []float64 {
 	sorted, buffer := sortedSample(&r.Y, 0), make([]float64, 4096)
 	lo, hi := sorted[0], sorted[len(sorted)-1]
 	for row := 0; row < r.Y.Rows; row += len(buffer) {
@@ -81,7 +77,7 @@ func span(r *record.Record) ([]float64, error) {
 		}
 	}
 	sorted[0], sorted[len(sorted)-1] = lo, hi
-	return sorted, nil
+	return sorted
 }
 
 func fitCurve(ctx context.Context, data drift.Data, sorted []float64, pieces, lag int) (*Curve, error) {
@@ -99,7 +95,6 @@ func fitCurve(ctx context.Context, data drift.Data, sorted []float64, pieces, la
 	if err != nil {
 		return nil, err
 	}
-	raise(&f.cov)
 	c := &Curve{
 		Min: sorted[0], Max: sorted[len(sorted)-1], Lag: f.Fit.Rules.Lag, Findings: f.Findings, Warnings: f.warnings(),
 		spline: s, theta: f.Solution.At.Theta, sample: sorted,
@@ -111,22 +106,6 @@ func fitCurve(ctx context.Context, data drift.Data, sorted []float64, pieces, la
 		return nil, err
 	}
 	return c, c.setErrors()
-}
-
-// raise lifts the eigenvalues of cov that are under their mean to it. Few rows lie in the
-// tails, the fit follows them closely, and their residuals then make the error look small.
-func raise(cov *mat.Dense) {
-	size, _ := cov.Dims()
-	symmetric, mean := mat.NewSymDense(size, nil), mat.Trace(cov)/float64(size)
-	var eigen mat.EigenSym
-	if numeric.Symmetrize(symmetric, cov); !eigen.Factorize(symmetric, true) {
-		return
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	for j, value := range eigen.Values(nil) {
-		cov.RankOne(cov, max(mean-value, 0), vectors.ColView(j), vectors.ColView(j))
-	}
 }
 
 // rejects reports whether the curve has bends that a spline with fewer knots lacks.

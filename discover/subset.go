@@ -22,16 +22,21 @@ type subset struct {
 }
 
 func newSubset(e *evidence, in []bool) *subset {
-	s := &subset{evidence: e, in: make([]bool, len(e.terms)), u: kernel.Columns(len(e.terms), len(e.target)), residual: slices.Clone(e.target)}
-	for j, term := range e.terms {
-		copy(s.u[j], term)
-	}
+	s := (&subset{evidence: e, in: make([]bool, len(e.terms)), u: e.terms, residual: e.target}).clone()
 	for j := range in {
 		if in[j] {
 			s.toggle(j)
 		}
 	}
 	return s
+}
+
+func (s *subset) clone() *subset {
+	twin := &subset{s.evidence, slices.Clone(s.in), kernel.Columns(len(s.u), len(s.target)), slices.Clone(s.residual)}
+	for j, u := range s.u {
+		copy(twin.u[j], u)
+	}
+	return twin
 }
 
 func (s *subset) misfit() float64 { return kernel.Dot(s.residual, s.residual) }
@@ -133,15 +138,36 @@ type search struct {
 	price    float64
 }
 
-// best descends from the best point of two paths: one that adds terms to the forced
-// ones, and one that removes them from all. The second finds terms that only work
-// together, such as 1 and y.
+// fewTerms is the most for which every set is tried.
+const fewTerms = 12
+
+// best tries every set of a few terms. Among more, it descends from the best point of two
+// paths: one that adds terms to the forced ones, and one that removes them from all. The
+// second finds terms that only work together, such as 1 and y.
 func (h search) best() *subset {
+	if len(h.forced) <= fewTerms {
+		return h.exhaust(newSubset(h.evidence, h.forced), 0)
+	}
 	forward, backward := h.descend(h.walk(h.forced, false)), h.descend(h.walk(slices.Repeat([]bool{true}, len(h.forced)), true))
 	if backward.cost(h.price) < forward.cost(h.price) {
 		return backward
 	}
 	return forward
+}
+
+// exhaust returns the best of the sets that add to s some of the terms from first on.
+func (h search) exhaust(s *subset, first int) *subset {
+	best := s
+	for j := first; j < len(s.in); j++ {
+		if !s.in[j] && s.cost(h.price)-s.misfit()+h.price < best.cost(h.price) {
+			more := s.clone()
+			more.toggle(j)
+			if more = h.exhaust(more, j+1); more.cost(h.price) < best.cost(h.price) {
+				best = more
+			}
+		}
+	}
+	return best
 }
 
 // walk makes the cheapest move in one direction while that can pay, and returns the best
@@ -220,5 +246,9 @@ func (h search) simplify(s *subset, margin float64) {
 		}
 		s.toggle(first.out)
 		s.toggle(first.in)
+		if j, change := h.cheapest(s, func(in bool) bool { return in }); change < 0 {
+			s.toggle(j) // the earlier term has made it needless
+			limit = s.misfit() + margin
+		}
 	}
 }
