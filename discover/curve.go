@@ -119,7 +119,7 @@ func (c *Curve) Potential(y float64) float64 {
 
 // integral returns that of ψ from the first knot.
 func (c *Curve) integral(y float64) (sum float64) {
-	last, end := c.spline.locate(y)
+	last, end := c.spline.locate(c.spline.inside(y))
 	for i, p := range c.spline.pieces[:last+1] {
 		u := 1.0
 		if i == last {
@@ -231,8 +231,7 @@ func (c *Curve) String() string {
 	if !c.made() {
 		return "discover: not a curve"
 	}
-	digits := 3 + int(math.Log10(max(math.Abs(quantile(c.sample, 0.5))/(c.spline.knots[len(c.spline.pieces)]-c.spline.knots[0])*10, 1)))
-	place := func(y float64) string { return fmt.Sprintf("%.*g", min(digits, 17), y) }
+	place := c.spline.format
 	rows := [][]string{{"data below", "y", "drift", "[95%", "band]"}}
 	for _, share := range []float64{0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99} {
 		y := quantile(c.sample, share)

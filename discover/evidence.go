@@ -27,9 +27,16 @@ type fitted struct {
 	equations, cov mat.Dense
 }
 
-// conclude carries out a plan.
-func conclude(ctx context.Context, plan *pass.Plan, r *record.Record, lag int) (*fitted, error) {
+// conclude carries out a plan. With once, coarse steps get the exponential weights that a
+// single pass can give, which are exact for a line on even steps.
+func conclude(ctx context.Context, plan *pass.Plan, r *record.Record, lag int, once bool) (*fitted, error) {
 	f, err := fit.New(plan, r)
+	if err == nil && once {
+		// Summed, and with its K = 0 spelled out, it has nothing to read again or to excuse.
+		e := *f.Rules.Exponential
+		err, e.K = f.Prepare(ctx), mat.NewDense(1, 1, nil)
+		f.Record, f.Rules.Exponential = nil, &e
+	}
 	done := new(fitted)
 	if err == nil {
 		done.Outcome, err = method.Auto{Lag: lag}.Conclude(ctx, f)
@@ -93,7 +100,7 @@ func weigh(ctx context.Context, d drift.Driver, data drift.Data, lag int) (*evid
 	if err != nil {
 		return nil, nil, err
 	}
-	f, err := conclude(ctx, plan, r, lag)
+	f, err := conclude(ctx, plan, r, lag, false)
 	if err != nil {
 		return nil, nil, err
 	}

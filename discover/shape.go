@@ -4,13 +4,19 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/pilot"
 	"github.com/ergodrift/drift/internal/record"
 	"github.com/ergodrift/drift/internal/topic"
 )
+
+// WarnSharpBend means that the spline of a [Curve] could not be made as fine as ψ asks.
+// Size is 0.
+const WarnSharpBend drift.WarningKind = "sharpBend"
 
 // ShapeOptions tunes [Shape]. A zero field means its default.
 type ShapeOptions struct {
@@ -19,15 +25,18 @@ type ShapeOptions struct {
 }
 
 const (
-	firstPieces, mostPieces = 4, 64
-	// refineAt is the P below which a spline with half the pieces does not fit.
-	refineAt = 0.02
+	leastSteps = 150
+	mostPieces = 64
+	longRecord = 1 << 20 // in rows
+	// A coarser spline is taken not to fit below the first P, and is far from it below the
+	// second.
+	refineAt, farAt = 0.02, 1e-6
 )
 
 // Shape estimates ψ(y) for a Y of one column, with no form given.
 //
-// It fits a cubic spline, and doubles its pieces until half of them would do as well.
-// The spare ones keep the bias well inside the band.
+// It fits a cubic spline, and halves its pieces until the spline before would do as well.
+// The spare knots keep the bias well inside the band.
 func Shape(ctx context.Context, data drift.Data, o *ShapeOptions) (*Curve, error) {
 	r, err := open(ctx, data)
 	switch {
@@ -37,28 +46,48 @@ func Shape(ctx context.Context, data drift.Data, o *ShapeOptions) (*Curve, error
 		return nil, topic.Fail(drift.ErrShape, "Y has %d columns and Shape takes one; pass one with ColView, or use Select", r.Y.Cols)
 	case r.X.Cols != 0:
 		return nil, topic.Fail(drift.ErrShape, "X has %d columns and Shape reads none; leave X out, or use Select", r.X.Cols)
-	}
-	if err := carries(r.CountSteps(), 1, firstPieces+3); err != nil {
-		return nil, topic.Fail(drift.ErrTooFewRows, "%d steps are too few to draw a curve; fit a line with MeanReversion", r.CountSteps())
+	case r.CountSteps() < leastSteps:
+		return nil, topic.Fail(drift.ErrTooFewRows, "there are %d steps, and a curve needs %d; fit a line with MeanReversion", r.CountSteps(), leastSteps)
 	}
 	sorted, lag := span(r), cmp.Or(o, &ShapeOptions{}).Lag
-	c, err := fitCurve(ctx, data, sorted, firstPieces, lag)
-	for pieces := firstPieces / 2; pieces > 0 && errors.Is(err, drift.ErrUnidentified); pieces /= 2 {
-		if c, err = fitCurve(ctx, data, sorted, pieces, lag); err == nil { // heavy noise blurs all finer detail
-			return c, nil
+	cubic, halves := newSpline(sorted, nil), newSpline(sorted, []float64{0.5})
+	c, err := fitCurve(ctx, data, sorted, newSpline(sorted, []float64{0.25, 0.5, 0.75}), lag)
+	if err == nil {
+		return c.refine(ctx, data, halves, r.StepQuantiles(0.5)[0], lag)
+	}
+	for _, s := range []*spline{halves, cubic} { // heavy noise, or few values, hide all finer detail
+		if errors.Is(err, drift.ErrUnidentified) {
+			c, err = fitCurve(ctx, data, sorted, s, lag)
 		}
 	}
-	if err != nil {
-		return nil, advise(err, "Y has too few distinct values in part of its range")
-	}
-	for pieces := 2 * firstPieces; pieces <= mostPieces && c.rejects(newSpline(sorted, pieces/4)); pieces *= 2 {
-		finer, err := fitCurve(ctx, data, sorted, pieces, lag)
+	return c, advise(err, "Y has too few distinct values in part of its range")
+}
+
+// refine halves the pieces for as long as the curve rejects the spline before its own.
+func (c *Curve) refine(ctx context.Context, data drift.Data, coarse *spline, step float64, lag int) (*Curve, error) {
+	unresolved := false
+	for p := c.fits(coarse); p < refineAt; p = c.fits(coarse) {
+		// Y must often stay in a piece from the instrument's row to the residual's.
+		move := math.Sqrt(c.Sigma*c.Sigma*step*float64(c.Lag+1) + 2*c.Noise*c.Noise)
+		s, all := c.spline.refine(c.sample, move)
+		finer, err := (*Curve)(nil), drift.ErrUnidentified
+		if len(c.spline.pieces) < len(s.pieces) && len(s.pieces) <= mostPieces {
+			finer, err = fitCurve(ctx, data, c.sample, s, lag)
+		}
+		unresolved = unresolved || p < farAt && (!all || err != nil)
 		if errors.Is(err, drift.ErrUnidentified) || errors.Is(err, drift.ErrTooFewRows) {
-			break // the data resolve no more
+			break
 		}
-		if c = finer; err != nil {
+		if err != nil {
 			return nil, err
 		}
+		coarse, c = c.spline, finer
+	}
+	if unresolved {
+		c.Warnings = append(c.Warnings, &drift.Warning{
+			Kind:    WarnSharpBend,
+			Message: "ψ bends about as sharply as these rows can show; a jump or a kink would be smoothed, and the band would miss it there; sample more often",
+		})
 	}
 	return c, nil
 }
@@ -80,18 +109,18 @@ func span(r *record.Record) []float64 {
 	return sorted
 }
 
-func fitCurve(ctx context.Context, data drift.Data, sorted []float64, pieces, lag int) (*Curve, error) {
-	s := newSpline(sorted, pieces)
+func fitCurve(ctx context.Context, data drift.Data, sorted []float64, s *spline, lag int) (*Curve, error) {
 	plan, r, err := topic.Plan(ctx, s, data, drift.Settings{Lag: lag})
 	if err != nil {
 		return nil, err
 	}
+	once := r.Y.Rows > longRecord && r.Times == nil && pilot.Fastest(plan.Model, plan.Near)*r.Step < 0.5
 	// B-splines are far from collinear, though the few rows that the engine probes may
 	// make them look so. Mixing them would fill their zeros.
 	m := *plan.Model
 	m.Form, m.Mix, m.Rebased = s.Form(), nil, false
 	plan.Model, plan.Near = &m, nil
-	f, err := conclude(ctx, plan, r, lag)
+	f, err := conclude(ctx, plan, r, lag, once)
 	if err != nil {
 		return nil, err
 	}
@@ -108,13 +137,13 @@ func fitCurve(ctx context.Context, data drift.Data, sorted []float64, pieces, la
 	return c, c.setErrors()
 }
 
-// rejects reports whether the curve has bends that a spline with fewer knots lacks.
-func (c *Curve) rejects(coarse *spline) bool {
+// fits returns the P of the hypothesis that a spline with fewer knots would do.
+func (c *Curve) fits(coarse *spline) float64 {
 	points := c.spline.grid(4)
 	values := mat.NewDense(len(points), coarse.size(), nil)
 	for k, y := range points {
 		first, terms := coarse.terms(y)
 		copy(values.RawRowView(k)[first:], terms[:])
 	}
-	return c.evidence.test(make([]float64, len(c.theta)), c.spline.project(points, values)).P < refineAt
+	return c.evidence.test(make([]float64, len(c.theta)), c.spline.project(points, values)).P
 }

@@ -1,19 +1,22 @@
 package discover
 
 import (
+	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/model"
 )
 
 // spline is the driver whose terms are the cubic B-splines on some knots. Beyond the end
 // knots it keeps its value at them.
 type spline struct {
+	places []float64 // of the inner knots; see knotAt
 	knots  []float64
 	pieces []piece
 }
@@ -30,32 +33,49 @@ type cubic [4]float64
 
 func (c *cubic) at(u float64) float64 { return c[0] + u*c[1] + u*u*(c[2]+u*c[3]) }
 
-// newSpline divides the range of a sorted sample into so many pieces, a power of two.
-// Halving them keeps the knots. Knots lie halfway between equal shares of the values and
-// equal lengths, so that neither a crowded centre nor a barrier goes without.
-func newSpline(sorted []float64, pieces int) *spline {
-	const tail = 0.01
-	first, last := sorted[0], sorted[len(sorted)-1]
-	lo, hi := quantile(sorted, tail), quantile(sorted, 1-tail)
-	if lo == hi {
-		lo, hi = first, last
+// newSpline returns the spline on the range of a sorted sample whose inner knots have the
+// given places, between 0 and 1.
+func newSpline(sorted, places []float64) *spline {
+	s := &spline{places: places, knots: []float64{sorted[0]}}
+	for _, place := range places {
+		s.knots = append(s.knots, knotAt(sorted, place))
 	}
-	s := &spline{knots: []float64{first}}
-	for i := 1; i < pieces; i++ {
-		share := float64(i) / float64(pieces)
-		s.knots = append(s.knots, quantile(sorted, tail+(1-2*tail)*share)/2+(lo+(hi-lo)*share)/2)
-	}
-	s.knots = slices.Compact(append(s.knots, last))
+	s.knots = slices.Compact(append(s.knots, sorted[len(sorted)-1]))
 	for i := range len(s.knots) - 1 {
 		s.pieces = append(s.pieces, s.newPiece(i))
 	}
 	return s
 }
 
+// knotAt turns a place into a value. It gives the tails more than their share of the rows
+// would, and is evened out within the central 98%, so that a barrier gets knots too.
+func knotAt(sorted []float64, place float64) float64 {
+	const stretch, edge = 1.6, 2.33
+	at := func(z float64) float64 { return quantile(sorted, distuv.UnitNormal.CDF(z)) }
+	z, lo, hi := stretch*distuv.UnitNormal.Quantile(place), at(-edge), at(edge)
+	if math.Abs(z) >= edge {
+		return at(z)
+	}
+	return at(z)/2 + (lo+(hi-lo)*(z+edge)/(2*edge))/2
+}
+
+// refine halves each piece whose halves are wider than least. It reports whether all were.
+func (s *spline) refine(sorted []float64, least float64) (_ *spline, all bool) {
+	places, ends := slices.Clone(s.places), slices.Concat([]float64{0}, s.places, []float64{1})
+	for i, from := range ends[:len(ends)-1] {
+		middle := (from + ends[i+1]) / 2
+		if knot := knotAt(sorted, middle); min(knot-knotAt(sorted, from), knotAt(sorted, ends[i+1])-knot) > least {
+			places = append(places, middle)
+		}
+	}
+	slices.Sort(places)
+	return newSpline(sorted, places), len(places) == 2*len(s.places)+1
+}
+
 // newPiece runs the recursion of Cox and de Boor on polynomials.
 func (s *spline) newPiece(i int) piece {
 	p := piece{start: s.knots[i], scale: 1 / (s.knots[i+1] - s.knots[i]), terms: [4]cubic{{1}}}
-	knot := func(k int) float64 { return (s.knots[min(max(k, 0), len(s.knots)-1)] - p.start) * p.scale }
+	knot := func(k int) float64 { return (s.knot(k) - p.start) * p.scale }
 	for degree := 1; degree <= 3; degree++ {
 		var next [4]cubic
 		for a, term := range p.terms[:degree] {
@@ -73,25 +93,25 @@ func (s *spline) newPiece(i int) piece {
 	return p
 }
 
+// knot repeats the end knots.
+func (s *spline) knot(k int) float64 { return s.knots[min(max(k, 0), len(s.knots)-1)] }
+
 func (s *spline) size() int { return len(s.pieces) + 3 }
 
 // locate returns the piece that holds y, and the place in it.
 func (s *spline) locate(y float64) (i int, u float64) {
-	for _, knot := range s.knots[1:len(s.pieces)] { // counting has no branch to mispredict
-		if y >= knot {
-			i++
-		}
+	for _, knot := range s.knots[1:len(s.pieces)] { // signs are counted, as a branch would be mispredicted
+		i += int(math.Float64bits(knot-y) >> 63)
 	}
-	u = (y - s.pieces[i].start) * s.pieces[i].scale
-	if u < 0 || u > 1 {
-		u = math.Max(0, math.Min(u, 1))
-	}
-	return i, u
+	return i, (y - s.pieces[i].start) * s.pieces[i].scale
 }
+
+// inside returns the point of the spline's range that is nearest to y.
+func (s *spline) inside(y float64) float64 { return min(max(y, s.knots[0]), s.knots[len(s.pieces)]) }
 
 // terms returns the values at y of the four terms from first on. The others are zero.
 func (s *spline) terms(y float64) (first int, values [4]float64) {
-	i, u := s.locate(y)
+	i, u := s.locate(s.inside(y))
 	for a := range values {
 		values[a] = s.pieces[i].terms[a].at(u)
 	}
@@ -106,8 +126,13 @@ func (s *spline) at(y float64, theta []float64) (psi float64) {
 	return psi
 }
 
+// Spec names each coefficient, for the warnings, by the y at which it is about ψ.
 func (s *spline) Spec() drift.Spec {
-	return drift.Spec{DimY: 1, Params: numbered("spline", s.size()), Linear: true, IgnoresZ: true}
+	spec := drift.Spec{DimY: 1, Linear: true, IgnoresZ: true}
+	for a := range s.size() {
+		spec.Params = append(spec.Params, "ψ near y = "+s.format((s.knot(a-2)+s.knot(a-1)+s.knot(a))/3))
+	}
+	return spec
 }
 
 func (s *spline) Drift(dst []float64, at *drift.State, theta []float64) {
@@ -119,28 +144,35 @@ func (s *spline) Jacobian(dst *mat.Dense, at *drift.State, _ []float64) {
 	copy(dst.RawRowView(0)[first:], values[:])
 }
 
-// Form leaves out the terms that a batch of rows does not reach.
+// Form is for rows within the spline's range. It leaves out the terms that a batch of them
+// does not reach.
 func (s *spline) Form() model.Form {
 	return columnForm(s, func(capacity int) func(*model.States, model.Table) model.Table {
-		columns, lo, hi := kernel.Columns(s.size(), capacity), 0, 0
+		columns := make([]float64, s.size()*capacity)
+		lo, hi := 0, 0 // the terms that are in use
 		return func(in *model.States, table model.Table) model.Table {
-			for _, column := range columns[lo : hi+4] {
-				clear(column)
-			}
-			first, last := len(s.pieces)-1, 0
-			for k, y := range in.Y[0][:in.N] {
-				i, u := s.locate(y)
-				terms, to := &s.pieces[i].terms, columns[i:i+4]
-				to[0][k], to[1][k], to[2][k], to[3][k] = terms[0].at(u), terms[1].at(u), terms[2].at(u), terms[3].at(u)
-				first, last = min(first, i), max(last, i)
-			}
-			lo, hi = min(first, last), last
-			for a := lo; a < hi+4; a++ {
-				table = append(table, model.Entry{Column: a, Values: columns[a][:in.N]})
+			clear(columns[lo*capacity : hi*capacity])
+			reached := s.scatter(columns, capacity, in.Y[0][:in.N]) // a bit for each piece
+			lo, hi = bits.TrailingZeros64(reached), bits.Len64(reached)+3
+			for a := lo; a < hi; a++ {
+				table = append(table, model.Entry{Column: a, Values: columns[a*capacity:][:in.N]})
 			}
 			return table
 		}
 	})
+}
+
+// scatter is written out, since it takes a third of the time of a long fit. The first term
+// of a piece is a multiple of (1 − u)³, the last of u³, and the four add up to 1.
+func (s *spline) scatter(columns []float64, stride int, ys []float64) (reached uint64) {
+	for k, y := range ys {
+		i, u := s.locate(y)
+		t, v, at := &s.pieces[i].terms, 1-u, i*stride+k
+		first, second, last := t[0][0]*v*v*v, t[1].at(u), t[3][3]*u*u*u
+		columns[at], columns[at+stride], columns[at+2*stride], columns[at+3*stride] = first, second, 1-first-second-last, last
+		reached |= 1 << (i & 63)
+	}
+	return reached
 }
 
 // project returns, for each function of y, the θ that is nearest to it on a sample. Row k
@@ -169,4 +201,10 @@ func (s *spline) grid(each int) (points []float64) {
 		}
 	}
 	return append(points, s.knots[len(s.pieces)])
+}
+
+// format writes y with the digits that resolve the spline's range.
+func (s *spline) format(y float64) string {
+	lo, hi := s.knots[0], s.knots[len(s.pieces)]
+	return fmt.Sprintf("%.*g", 3+int(math.Log10(max(5*math.Abs(lo+hi)/(hi-lo), 1))), y)
 }

@@ -10,7 +10,7 @@ import (
 
 func compareTable() table {
 	const straight, bent, bounded = "kappa*(mu - y)", "a + b*y + c*y^2 + d*y^3", "-a*tanh(b*y)"
-	mild := func(y float64) float64 { return -y - y*y*y }
+	mild := func(y float64) float64 { return -2 * y * y * y }
 	return table{
 		name:    "compare",
 		columns: []string{"the true model is first", "its P < 0.05"},

@@ -83,14 +83,15 @@ func wellsTable() table {
 			return []bool{count == 0, count == 1, count == 2, count > 2}, err
 		}}
 	}
-	flat := func(y float64) float64 { return -4 * y * y * y }
+	flat := scalar(func(y float64) float64 { return -2 * y * y * y }, true, 0)
+	flat.substeps = 16
 	return table{
 		name:    "wells",
 		columns: []string{"none", "one", "two", "more"},
 		rows: []row{
 			wells("double well", 2, doubleWell),
 			wells("line, moving, noise", 1, scalar(line, true, 0.5).draw),
-			wells("−4y³, moving", 1, scalar(flat, true, 0).draw),
+			wells("−2y³, moving", 1, flat.draw),
 			wells("walk", 1, record(scenario.Record{Steps: 10_000})),
 		},
 	}
