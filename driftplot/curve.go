@@ -15,7 +15,7 @@ import (
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/discover"
 	"github.com/ergodrift/drift/internal/numeric"
-	"github.com/ergodrift/drift/internal/record"
+	rows "github.com/ergodrift/drift/internal/record"
 )
 
 // Curve draws the curve that [discover.Shape] found in the data: ψ with its simultaneous
@@ -82,7 +82,7 @@ func curveSample(c *discover.Curve, data drift.Data) ([]float64, error) {
 	if _, lo, _ := c.Band(cmp.Or(c, &discover.Curve{}).Min, level); math.IsInf(lo, 0) {
 		return nil, errors.New("driftplot: the Curve is not from discover.Shape")
 	}
-	y, err := record.View(data.Y, "Y")
+	y, err := rows.View(data.Y, "Y")
 	if err != nil || y.Cols != 1 {
 		return nil, errors.New("driftplot: Y must be the one column that the Curve was found in")
 	}
