@@ -18,10 +18,8 @@ import (
 // root of G that is reached from there.
 func (f *Fit) search(ctx context.Context) ([]float64, error) {
 	starts := [][]float64{f.Model.Start}
-	if f.near != nil && !f.Model.Form.Linear {
-		if theta, err := f.Model.Box.Root(f.system(ctx), f.near); !errors.Is(err, newton.ErrStuck) {
-			return theta, err
-		}
+	if root := f.fromSample(ctx); root != nil {
+		return root, nil
 	}
 	if f.Model.Form.Linear {
 		closed, err := f.Model.Parameters(Coefficients(f.reduced, f.Rules.Solves))

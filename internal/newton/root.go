@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -22,6 +23,9 @@ type System struct {
 	// ExactSlope returns −∂G/∂x, or nil. It may be costly, and is called only
 	// when the steps that Equations.Slope gives shrink slowly.
 	ExactSlope func(x []float64) (mat.Matrix, error)
+	// Costly has Root learn from its own steps what Equations.Slope lacks, before it
+	// turns to ExactSlope. It suits a start that is near the root.
+	Costly bool
 }
 
 // Root returns a point of the box at which each equation holds, or has its
@@ -34,8 +38,14 @@ func (b Box) Root(s System, start []float64) ([]float64, error) {
 		return x, err
 	}
 	exact, previous := false, math.Inf(1)
+	var lack mat.Dense
 	for i := 0; here != nil && i < maxIterations; i++ {
 		slope := here.Slope
+		if !lack.IsEmpty() && !exact {
+			var sum mat.Dense
+			sum.Add(slope, &lack)
+			slope = &sum
+		}
 		if exact {
 			if better, err := s.ExactSlope(x); err != nil {
 				return x, err
@@ -55,7 +65,11 @@ func (b Box) Root(s System, start []float64) ([]float64, error) {
 		case err != nil:
 			return x, err
 		case next != nil:
-			exact = exact || remaining > previous/4
+			if !s.Costly || i >= 12 {
+				exact = exact || remaining > previous/4
+			} else if i > 0 { // the first step is too long to tell of the slope at the root
+				learn(&lack, here, next, x, to)
+			}
 			here, previous = next, remaining
 			copy(x, to)
 		case exact || remaining < noisy:
@@ -74,6 +88,25 @@ func (b Box) folded(x []float64, e *Equations, limit float64) error {
 		return ErrStuck
 	}
 	return nil
+}
+
+// learn is Broyden's update of lack, the part of −∂G/∂x that is not in the Slope, for a
+// step from x to to.
+func learn(lack *mat.Dense, here, there *Equations, x, to []float64) {
+	n := len(x)
+	if lack.IsEmpty() {
+		lack.ReuseAs(n, n)
+	}
+	step, miss := mat.NewVecDense(n, floats.SubTo(make([]float64, n), to, x)), mat.NewVecDense(n, floats.SubTo(make([]float64, n), here.G, there.G))
+	var v mat.VecDense
+	for _, half := range []mat.Matrix{here.Slope, there.Slope, lack, lack} {
+		v.MulVec(half, step)
+		miss.AddScaledVec(miss, -0.5, &v)
+	}
+	v.MulVec(there.Information, step)
+	if size := mat.Dot(&v, step); size > 0 {
+		lack.RankOne(lack, 1/size, miss, &v)
+	}
 }
 
 // advance pulls to back towards x until the next step from it, with the same

@@ -41,19 +41,21 @@ func elementwise(dst []float64, op symbolic.Op, a, b []float64) {
 // sum hold.
 const rounder = 0x1.8p52
 
-// The tables hold 2^(k/128) and tanh(k/64).
+const middle = 20 * 64
+
+// The tables hold 2^(k/128) and tanh((k − middle)/64).
 var (
 	powers   [128]float64
-	tangents [20*64 + 1]float64
+	tangents [2*middle + 1]float64
 )
 
 func init() {
 	for k := range powers {
 		powers[k] = math.Exp2(float64(k) / 128)
 	}
-	for k := range tangents {
+	for k := range middle + 1 {
 		e := math.Expm1(float64(k) / 32)
-		tangents[k] = e / (e + 2)
+		tangents[middle-k], tangents[middle+k] = -e/(e+2), e/(e+2)
 	}
 }
 
@@ -78,18 +80,17 @@ func exp(dst, a []float64) {
 }
 
 // tanh uses tanh(u + r) = T + p(1 − T²)/(1 + Tp), with T = tanh u from the table
-// and p = tanh r, 0 ≤ r < 1/64, from its series.
+// and p = tanh r, |r| ≤ 1/128, from its series.
 func tanh(dst, a []float64) {
 	for i, x := range a[:len(dst)] {
-		size := math.Abs(x)
-		if !(size < 20) {
+		if !(x*x < 20*20) {
 			dst[i] = symbolic.Sign.Eval(x, 0)
 			continue
 		}
-		k := int(size * 64)
-		t, r := tangents[k], size-float64(k)*(1.0/64)
+		k := x*64 + rounder - rounder
+		t, r := tangents[middle+int(k)], x-k*(1.0/64)
 		rr := r * r
 		p := r - r*rr*(1.0/3-rr*(2.0/15-rr*(17.0/315)))
-		dst[i] = math.Copysign(t+p*(1-t*t)/(1+t*p), x)
+		dst[i] = t + p*(1-t*t)/(1+t*p)
 	}
 }

@@ -3,11 +3,13 @@ package drift_test
 import (
 	"fmt"
 	"math"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/formula"
 )
 
 // coupled is ψ_i = s_i·(a_i − Σ_j b_ij·y_j) with s_i = baseⁱ. Its coordinates share
@@ -75,6 +77,54 @@ func TestHeldForecastChangesLittle(t *testing.T) {
 	for k, stdErr := range fresh.RobustStdErr {
 		if math.Abs(held.Theta[k]-fresh.Theta[k]) > 0.25*stdErr || math.Abs(held.RobustStdErr[k]/stdErr-1) > 0.03 || math.Abs(streamed.Theta[k]-held.Theta[k]) > 1e-6*stdErr {
 			t.Errorf("%s is %g ± %g, in a stream %g, and by Corrected %g ± %g", held.Params[k], held.Theta[k], held.RobustStdErr[k], streamed.Theta[k], fresh.Theta[k], stdErr)
+		}
+	}
+}
+
+// A search on a long record starts on a sample. It must end at the root that a linear
+// form gives, after a few passes, whether or not thinning leaves any memory.
+func TestLongSearchReadsTheRowsAFewTimes(t *testing.T) {
+	const rows = 400_000
+	for _, h := range []float64{1e-4, daily} {
+		data := drift.Data{Y: mat.NewVecDense(rows, revertingAt(rows-1, 5, h, 3)), Step: h}
+		for _, m := range []drift.Method{drift.Corrected, drift.Auto} {
+			d, s := &counted{Driver: drift.MeanReversion()}, drift.Settings{Method: m, Memory: 256}
+			got, want := estimate(t, d, data, s), estimate(t, d.Driver, data, s)
+			if passes := float64(d.calls.Load()) / rows; passes > 7 {
+				t.Errorf("%v, h = %g: %.1f passes", m, h, passes)
+			}
+			for j, stdErr := range want.RobustStdErr {
+				if math.Abs(got.Theta[j]-want.Theta[j]) > 1e-4*stdErr {
+					t.Errorf("%v, h = %g: got %g, want %g", m, h, got.Theta, want.Theta)
+				}
+			}
+		}
+	}
+}
+
+// counted hides that a driver is linear, and counts its Jacobians.
+type counted struct {
+	drift.Driver
+	calls atomic.Int64
+}
+
+func (c *counted) Jacobian(dst *mat.Dense, s *drift.State, theta []float64) {
+	c.calls.Add(1)
+	c.Driver.Jacobian(dst, s, theta)
+}
+
+// The frequency of a faint season has many maxima, which a sample cannot tell apart.
+func TestSampleDoesNotLeadAwayFromAGoodStart(t *testing.T) {
+	const rows, frequency = 600_000, 0.01
+	d := must(formula.Parse("a*sin(w*t)"))
+	for seed := range uint64(3) {
+		y := revertingAt(rows-1, 0, 1, seed)
+		for k := range y {
+			y[k] -= 0.007 / frequency * math.Cos(frequency*float64(k))
+		}
+		res := estimate(t, d, drift.Data{Y: mat.NewVecDense(rows, y), Step: 1}, drift.Settings{Method: drift.Corrected, Start: []float64{0.007, frequency}})
+		if math.Abs(res.Theta[1]-frequency) > 2e-6 {
+			t.Errorf("seed %d: %v", seed, res)
 		}
 	}
 }
