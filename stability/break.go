@@ -2,6 +2,7 @@ package stability
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -56,8 +57,11 @@ func Break(ctx context.Context, d drift.Driver, data drift.Data, s *drift.Settin
 	if err != nil {
 		return Change{}, err
 	}
-	if len(whole.fit.Model.Box.Free()) == 0 {
+	switch m := whole.fit.Model; {
+	case len(m.Box.Free()) == 0:
 		return Change{}, topic.Fail(drift.ErrArgument, "the bounds fix every parameter, so none can change")
+	case m.Form.Size > topic.MaxCoefficients:
+		return Change{}, topic.Fail(drift.ErrArgument, "the driver has %d coefficients, and Break takes up to %d", m.Form.Size, topic.MaxCoefficients)
 	}
 	whole = p.plainest(ctx, whole)
 	var c Change
@@ -109,7 +113,15 @@ func (c *Change) review(ctx context.Context, p *problem, whole solved) {
 	if used, least := whole.solution.Notes.Used, leastTerms*len(m.Box.Free())/m.Dim(); used < least {
 		c.warn(drift.WarnFewBlocks, float64(used), "%d %s are too few for P; %d are needed", used, whole.fit.Rules.Unit, least)
 	}
+	if c.P < 0.1 && (whole.wandering(ctx, c.Row) < 0.02 || warns(c.Before, drift.WarnTimeScales) || warns(c.After, drift.WarnTimeScales)) {
+		c.warn(drift.WarnTimeScales, float64(p.rows/(2*parts)),
+			"one change does not describe the record: beside it the drift still wanders, or Y has several time scales; P is then too small for a lasting change, so look at Rolling")
+	}
 	if whole.fit.Rules.OwnCentres {
 		c.warn(drift.WarnOwnCentres, 0, "the segments revert to centres of their own, so a change of level counts only against their spread, and may be missed")
 	}
+}
+
+func warns(res *drift.Result, kind drift.WarningKind) bool {
+	return res != nil && errors.Is(errors.Join(res.Warnings...), kind)
 }

@@ -141,6 +141,18 @@ func TestBreakWarns(t *testing.T) {
 	}
 }
 
+func TestBreakWarnsOfALevelThatWanders(t *testing.T) {
+	data := scenario.Record{Steps: 5000, Kappa: 0.3}.Data(1)
+	floats.AddScaled(column(data), 0.15, column(scenario.Record{Steps: 5000, Kappa: 0.01}.Data(2)))
+	if c := findBreak(t, reversion, data, nil); c.P < 0.05 && !errors.Is(errors.Join(c.Warnings...), drift.WarnTimeScales) {
+		t.Errorf("got %v", c)
+	}
+	p, _ := newProblem(t.Context(), reversion, data, &drift.Settings{Lag: 1})
+	if whole, err := p.solve(t.Context(), 0, p.rows); err != nil || whole.wandering(t.Context(), 2500) > 0.01 {
+		t.Errorf("no wandering is seen, with %v", err)
+	}
+}
+
 func TestBreakNamesBadInput(t *testing.T) {
 	data, holed := scenario.Record{Steps: 500, Kappa: 0.1}.Data(1), scenario.Record{Steps: 500, Kappa: 0.1}.Data(1)
 	column(holed)[77] = math.Inf(1)

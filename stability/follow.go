@@ -30,7 +30,7 @@ func (s solved) followers(windows []Window) int {
 	m, rules, first := s.fit.Model, s.fit.Rules, windows[0]
 	// A steady F is a mean over later rows too. It cancels only if it is a mere factor.
 	looksAhead := rules.Weights.(pass.Forecast).Steady && (m.Dim() > 1 || !m.Form.Spec.IgnoresZ)
-	if !m.Form.Linear || rules.OwnCentres || looksAhead {
+	if !m.Form.Linear || rules.OwnCentres || looksAhead || m.Form.Size > topic.MaxCoefficients {
 		return 0
 	}
 	last := first.To + (first.To-first.From-rules.Reach()-rules.Block)/2

@@ -77,7 +77,7 @@ func Rolling(ctx context.Context, d drift.Driver, data drift.Data, o Options) ([
 		} else if w.Result, w.Err = p.estimate(ctx, w.From, w.To); w.Err == nil {
 			w.Params, w.Theta, w.RobustStdErr, w.Lag = w.Result.Params, w.Result.Theta, w.Result.RobustStdErr, w.Result.Lag
 		}
-		if err := windows[done].Err; errors.Is(err, drift.ErrShape) || errors.Is(err, drift.ErrArgument) { // no window can mend it
+		if err := windows[0].Err; errors.Is(err, drift.ErrShape) || errors.Is(err, drift.ErrArgument) { // no window can mend it
 			return nil, err
 		}
 		for range fitted {

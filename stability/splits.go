@@ -98,6 +98,10 @@ func errFlat() error {
 	return fault.New(fault.ErrUnidentified, "the residuals are too few or too regular to tell a change in each parameter")
 }
 
+func errLumpy() error {
+	return fault.New(fault.ErrUnidentified, "most of the information lies in a few rows, so no split leaves %g%% of it on each side; look for an outlier", 100*testedShare)
+}
+
 // basis returns the map from the scores to those of the free parameters, scaled so that
 // their squares sum to the identity, or nil. Its axes are those of a part of the record, so
 // that the draws behind P do not depend on how ψ is written.
@@ -226,7 +230,7 @@ func (all splits) pValue(ctx context.Context) (float64, error) {
 		roots[k], before = power(&cell, 0.5, 0), all[k].squares
 	}
 	if observed < 0 {
-		return 0, fault.New(fault.ErrUnidentified, "most of the information lies in a few rows, so no split leaves %g%% of it on each side", 100*testedShare)
+		return 0, errLumpy()
 	}
 	rng, drawn, larger := rand.New(rand.NewPCG(1, 2)), 0, 0
 	work, gap, scores := mat.NewDense(n, batch, nil), mat.NewDense(n, batch, nil), make([]mat.Dense, len(all))
@@ -268,10 +272,13 @@ func (all splits) pValue(ctx context.Context) (float64, error) {
 // locate takes exp(gain/2) as the likelihood of each split, and returns the median
 // row with its 95% interval. Where that spans few splits, it looks closer.
 func (s solved) locate(ctx context.Context, all splits) (earliest, row, latest int, err error) {
-	for {
+	for width := s.fit.Rows; ; {
 		all = slices.DeleteFunc(all, func(s split) bool { return !s.leaves(placedShare) })
-		if len(all) < 2 {
-			return earliest, row, latest, nil
+		if len(all) == 0 {
+			if row == 0 {
+				err = errLumpy()
+			}
+			return earliest, row, latest, err
 		}
 		weights := make([]float64, len(all))
 		for k := range all {
@@ -284,10 +291,11 @@ func (s solved) locate(ctx context.Context, all splits) (earliest, row, latest i
 		floats.CumSum(weights, weights)
 		first, last := max(sort.SearchFloat64s(weights, 0.025)-1, 0), min(sort.SearchFloat64s(weights, 0.975)+1, len(all)-1)
 		earliest, row, latest = all[first].row, all[sort.SearchFloat64s(weights, 0.5)].row, all[last].row
-		if last-first > cells/8 || latest-earliest == last-first {
+		margin := latest - earliest
+		if width <= cells || margin == 0 || margin > width/8 {
 			return earliest, row, latest, nil
 		}
-		margin := latest - earliest
+		width = 3 * margin
 		if all, err = s.splits(ctx, max(earliest-margin, 0), min(latest+margin, s.fit.Rows)); err != nil {
 			return 0, 0, 0, err
 		}

@@ -12,7 +12,6 @@ import (
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/fit"
-	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/pass"
 	"github.com/ergodrift/drift/internal/pilot"
 	"github.com/ergodrift/drift/internal/record"
@@ -27,16 +26,19 @@ type problem struct {
 	data     drift.Data
 	y, x     *mat.Dense
 	rows     int
+
+	readsTime bool
 }
 
 // newProblem checks shapes and times. A bad value is left to the stretches that hold it.
 func newProblem(ctx context.Context, d drift.Driver, data drift.Data, s *drift.Settings) (*problem, error) {
 	r, err := record.New(record.Data{Y: data.Y, Step: data.Step, Times: data.Times, Breaks: data.Breaks}, 0)
 	x, errX := record.View(data.X, "X")
-	if err := cmp.Or(fault.Interrupted(ctx), err, errX); err != nil {
+	readsTime, errDriver := topic.ReadsTime(d)
+	if err := cmp.Or(fault.Interrupted(ctx), errDriver, err, errX); err != nil {
 		return nil, topic.Public(err)
 	}
-	p := &problem{driver: d, settings: *cmp.Or(s, &drift.Settings{}), data: data, y: dense(data.Y), rows: r.Y.Rows}
+	p := &problem{driver: d, settings: *cmp.Or(s, &drift.Settings{}), data: data, y: dense(data.Y), rows: r.Y.Rows, readsTime: readsTime}
 	if p.settings.Method = drift.Auto; x.Cols == 0 {
 		return p, nil
 	}
@@ -67,7 +69,7 @@ func (p *problem) stretch(from, to int) drift.Data {
 	}
 	if len(p.data.Times) > 0 {
 		data.Times = p.data.Times[from:to]
-	} else if known, ok := p.driver.(model.Former); from > 0 && (!ok || !known.Form().IgnoresT) { // Step would start the clock again
+	} else if from > 0 && p.readsTime { // Step would start the clock again
 		data.Step, data.Times = 0, make([]float64, to-from)
 		for k := range data.Times {
 			data.Times[k] = float64(from+k) * p.data.Step

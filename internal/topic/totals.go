@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/fit"
 	"github.com/ergodrift/drift/internal/kernel"
@@ -15,6 +16,16 @@ import (
 	"github.com/ergodrift/drift/internal/pass"
 	"github.com/ergodrift/drift/internal/record"
 )
+
+// MaxCoefficients is the most for which Totals may be called. It holds their square for
+// each step of a batch.
+const MaxCoefficients = 128
+
+// ReadsTime reports whether a driver may read the time, or why it is refused.
+func ReadsTime(d drift.Driver) (bool, error) {
+	form, err := formOf(d)
+	return !form.IgnoresT, err
+}
 
 // Total holds sums over some terms of Auto's equations in p coefficients, which near
 // the estimate are G(β) = Score − Slope·(β − β̂). Totals may be added and subtracted.

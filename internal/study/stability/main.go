@@ -8,9 +8,12 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"hash/crc32"
 	"log"
 	"math"
 	"regexp"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/study/scenario"
@@ -49,7 +52,7 @@ func table(title, heading string) func(name string, measure func(seed uint64) ([
 		var sums []float64
 		failed := 0
 		for seed := range *paths {
-			values, err := measure(uint64(seed))
+			values, err := measure(uint64(crc32.ChecksumIEEE([]byte(title+name)))<<32 + uint64(seed))
 			if err != nil {
 				failed++
 			}
@@ -75,28 +78,31 @@ func counts(events ...bool) (values []float64) {
 	return values
 }
 
+// twoScales adds a faint slow process to a fast one.
+func twoScales(seed uint64) drift.Data {
+	data := record{Steps: 5000, Kappa: 0.3}.Data(seed)
+	y := data.Y.(*mat.Dense)
+	slow := record{Steps: 5000, Kappa: 0.01}.Data(^seed).Y
+	y.Apply(func(i, _ int, v float64) float64 { return v + 0.15*slow.At(i, 0) }, y)
+	return data
+}
+
 func falseAlarms() {
 	row := table("alarms", "P < 0.05 | warned | P < 0.05, unwarned")
 	for _, c := range []struct {
 		name string
-		record
+		data func(seed uint64) drift.Data
 	}{
-		{"clean", record{Steps: 10_000, Kappa: 0.02}},
-		{"moving", record{Steps: 10_000, Kappa: 0.02, Moving: true}},
-		{"break", record{Steps: 10_000, Kappa: 0.02, Break: true}},
-		{"noise", record{Steps: 10_000, Kappa: 0.02, Noise: 1}},
-		{"noise-moving", record{Steps: 10_000, Kappa: 0.02, Noise: 1, Moving: true}},
-		{"heavy-noise", record{Steps: 10_000, Kappa: 0.02, Noise: 3}},
-		{"averaged", record{Steps: 2000, Kappa: 0.1, Averaged: true}},
-		{"coarse", record{Steps: 500, Kappa: 1}},
-		{"own-centres", record{Tracks: 20, Steps: 500, Kappa: 0.1, Centres: 4}},
-		{"span-100", record{Steps: 5000, Kappa: 0.02, Moving: true}},
-		{"span-50", record{Steps: 2500, Kappa: 0.02, Moving: true}},
-		{"span-20", record{Steps: 1000, Kappa: 0.02, Moving: true}},
-		{"walk", record{Steps: 1000}},
+		{"moving", record{Steps: 10_000, Kappa: 0.02, Moving: true}.Data},
+		{"break", record{Steps: 10_000, Kappa: 0.02, Break: true}.Data},
+		{"noise", record{Steps: 10_000, Kappa: 0.02, Noise: 1}.Data},
+		{"all-three", record{Steps: 10_000, Kappa: 0.02, Moving: true, Break: true, Noise: 1}.Data},
+		{"short", record{Steps: 1250, Kappa: 0.04, Moving: true}.Data},
+		{"walk", record{Steps: 1000}.Data},
+		{"two-scales", twoScales},
 	} {
 		row(c.name, func(seed uint64) ([]float64, error) {
-			got, err := stability.Break(context.Background(), drift.MeanReversion(), c.Data(seed), nil)
+			got, err := stability.Break(context.Background(), drift.MeanReversion(), c.data(seed), nil)
 			if err != nil {
 				return nil, err
 			}
@@ -114,10 +120,8 @@ func changes() {
 	}{
 		{"rate", change{Record: plain, NewKappa: 0.06}},
 		{"rate-moving", change{Record: record{Steps: 10_000, Kappa: 0.02, Moving: true}, NewKappa: 0.06}},
-		{"rate-break", change{Record: record{Steps: 10_000, Kappa: 0.02, Break: true}, NewKappa: 0.06}},
 		{"rate-noise", change{Record: record{Steps: 10_000, Kappa: 0.02, Noise: 1}, NewKappa: 0.06}},
 		{"level", change{Record: plain, NewKappa: 0.02, NewMu: 10}},
-		{"far-level", change{Record: plain, NewKappa: 0.02, NewMu: 100}},
 	} {
 		c.Row = 6000
 		row(c.name, func(seed uint64) ([]float64, error) {
