@@ -84,24 +84,36 @@ func Compare(ctx context.Context, models []Model, data drift.Data, o *CompareOpt
 	if err != nil {
 		return nil, err
 	}
-	e := new(evidence)
-	if len(u.spec.Params) > 0 { // or else every ψ is zero
-		if e, c.Warnings, err = weigh(ctx, u, forDriver(data, u.spec), lag); err != nil {
-			return nil, advise(err, "the models differ only where there are hardly any data")
-		}
+	rank := func(e *evidence) (choice, error) {
+		c.rank(e, u)
+		k := c.Ranking[0].Index
+		return choice{models[k].Driver, models[k].settings(lag), u.thetaOf(k, c.Ranking[0].Result.Theta)}, nil
 	}
+	if len(u.spec.Params) == 0 { // every ψ is zero
+		c.rank(new(evidence), u)
+	} else if c.Warnings, err = judge(ctx, u, forDriver(data, u.spec), lag, rank); err != nil {
+		return nil, advise(err, "the models differ only where there are hardly any data")
+	}
+	return c, nil
+}
+
+func (c *Comparison) rank(e *evidence, u *union) {
 	for k := range c.Ranking {
-		rank, columns := &c.Ranking[k], u.columnsOf(k)
-		rank.Misfit = e.test(columns[0], columns[1:])
-		rank.Criterion = rank.Misfit.Statistic + price*float64(rank.Params)
+		r := &c.Ranking[k]
+		columns := u.columnsOf(r.Index)
+		r.Misfit = e.test(columns[0], columns[1:])
+		r.Criterion = r.Misfit.Statistic + price*float64(r.Params)
 	}
-	slices.SortStableFunc(c.Ranking, func(a, b Rank) int {
-		if gap := a.Criterion - b.Criterion; gap*gap > 1e-8 { // two forms of one model keep their order
+	slices.SortFunc(c.Ranking, func(a, b Rank) int {
+		if gap := a.Criterion - b.Criterion; gap*gap > 1e-8 {
 			return cmp.Compare(gap, 0)
 		}
-		return 0
+		return a.Index - b.Index // they are two forms of one model
 	})
-	return c, nil
+}
+
+func (m Model) settings(lag int) drift.Settings {
+	return drift.Settings{Method: drift.Auto, Lag: lag, Start: m.Start, Lower: m.Lower, Upper: m.Upper}
 }
 
 func (m Model) fit(ctx context.Context, data drift.Data, lag int) (rank Rank, err error) {
@@ -114,7 +126,7 @@ func (m Model) fit(ctx context.Context, data drift.Data, lag int) (rank Rank, er
 		rank.Name = cmp.Or(rank.Name, text.String())
 	}
 	rank.Name = cmp.Or(rank.Name, strings.Join(spec.Params, ", "))
-	settings := drift.Settings{Method: drift.Auto, Lag: lag, Start: m.Start, Lower: m.Lower, Upper: m.Upper}
+	settings := m.settings(lag)
 	if rank.Result, err = drift.Estimate(ctx, m.Driver, forDriver(data, spec), &settings); err != nil {
 		return rank, err
 	}

@@ -1,111 +1,48 @@
 package discover
 
 import (
-	"context"
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/fit"
-	"github.com/ergodrift/drift/internal/method"
+	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/numeric"
-	"github.com/ergodrift/drift/internal/pass"
-	"github.com/ergodrift/drift/internal/record"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
-// fitted is what is kept of Auto's fit of a linear driver.
-type fitted struct {
-	*method.Outcome
-	// equations is L⁻¹M, where M is the slope of the estimating equations and LLᵀ the
-	// information. cov is the robust covariance of equations·θ̂, which is a multiple of
-	// the identity where the weights are right.
-	equations, cov mat.Dense
-}
-
-// conclude carries out a plan. With once, coarse steps get the exponential weights that a
-// single pass can give, which are exact for a line on even steps.
-func conclude(ctx context.Context, plan *pass.Plan, r *record.Record, lag int, once bool) (*fitted, error) {
-	f, err := fit.New(plan, r)
-	if err == nil && once {
-		// Summed, and with its K = 0 spelled out, it has nothing to read again or to excuse.
-		e := *f.Rules.Exponential
-		err, e.K = f.Prepare(ctx), mat.NewDense(1, 1, nil)
-		f.Record, f.Rules.Exponential = nil, &e
-	}
-	done := new(fitted)
-	if err == nil {
-		done.Outcome, err = method.Auto{Lag: lag}.Conclude(ctx, f)
-	}
-	if err != nil {
-		return nil, topic.Public(r.Explain(err))
-	}
-	s := done.Solution
-	if done.equations.CloneFrom(s.At.Trapezoid.Slope); !whiten(&done.equations, s.At.Euler.Information) {
-		return nil, topic.Fail(drift.ErrUnidentified, "the terms are collinear")
-	}
-	done.cov.Product(&done.equations, s.RobustCov, done.equations.T())
-	return done, carries(s.Notes.Used*done.Fit.Rules.Block, r.Y.Cols, len(s.At.Theta))
-}
-
-// warnings returns those of the given kinds, or all.
-func (f *fitted) warnings(kinds ...drift.WarningKind) (list []error) {
-	for _, w := range f.Warnings {
-		if kind := drift.WarningKind(w.Kind); kinds == nil || slices.Contains(kinds, kind) {
-			list = append(list, &drift.Warning{Kind: kind, Size: w.Size, Message: w.Message})
-		}
-	}
-	return list
-}
-
 // evidence is all that the data say of a linear driver, as a problem of least squares:
-// |target − Σ θ_j·terms[j]|² is Wald's robust statistic of the hypothesis θ.
+// |target − Σ θ_j·terms[j]|² is the robust χ² statistic of the hypothesis θ.
 type evidence struct {
 	terms  [][]float64
 	target []float64
 }
 
-// evidence returns that of the fit. It changes cov.
-func (f *fitted) evidence() (*evidence, error) {
-	used, rules := f.Solution.Notes.Used, f.Fit.Rules
-	runs := float64(min(used, typicalRuns))
-	overlap := math.Ceil(float64(rules.Reach()) * runs / float64(used*rules.Block))
-	shrink(&f.cov, runs/(1+2*overlap))
-	raise(&f.cov)
-	terms, theta := mat.DenseCopyOf(&f.equations), f.Solution.At.Theta
-	if !whiten(terms, &f.cov) {
-		return nil, topic.Fail(drift.ErrConstant, "the terms fit some moves of Y exactly, so there is no noise to judge them by")
+// newEvidence takes the estimating equations g = Mθ as L⁻¹[M | g], where LLᵀ is the
+// information, and their covariance as estimated from so many samples. That is a multiple
+// of the identity where the weights are right. It changes both.
+func newEvidence(system, cov *mat.Dense, samples float64, m *model.Model) (*evidence, error) {
+	shrink(cov, samples)
+	if raise(cov); !whiten(system, cov) {
+		return nil, topic.Fail(drift.ErrConstant, "the terms fit the moves of Y exactly, so there is no noise to judge them by")
 	}
-	e := &evidence{target: make([]float64, len(theta))}
-	mat.NewVecDense(len(theta), e.target).MulVec(terms, mat.NewVecDense(len(theta), theta))
-	if mix := f.Fit.Model.Mix; mix != nil {
-		var unmix mat.Dense
-		_ = unmix.Inverse(mix) // it is triangular, however ill-conditioned it looks
-		terms.Mul(mat.DenseCopyOf(terms), &unmix)
+	size := m.Form.Size
+	terms := mat.DenseCopyOf(system.Slice(0, size, 0, size))
+	if m.Mix != nil {
+		terms.Mul(mat.DenseCopyOf(terms), unmix(m))
 	}
-	for j := range theta {
+	e := &evidence{target: mat.Col(nil, size, system)}
+	for j := range size {
 		e.terms = append(e.terms, mat.Col(nil, j, terms))
 	}
 	return e, nil
 }
 
-// weigh fits a linear driver. It also returns the warnings that a fit of fewer terms
-// could miss.
-func weigh(ctx context.Context, d drift.Driver, data drift.Data, lag int) (*evidence, []error, error) {
-	plan, r, err := topic.Plan(ctx, d, data, drift.Settings{Lag: lag})
-	if err != nil {
-		return nil, nil, err
-	}
-	f, err := conclude(ctx, plan, r, lag, false)
-	if err != nil {
-		return nil, nil, err
-	}
-	e, err := f.evidence()
-	return e, f.warnings(drift.WarnOwnCentres), err
+// unmix returns the matrix that turns the user's θ into that of a model with a Mix.
+func unmix(m *model.Model) *mat.Dense {
+	var inverse mat.Dense
+	_ = inverse.Inverse(m.Mix) // it is triangular, however ill-conditioned it looks
+	return &inverse
 }
 
 // combine returns Σ θ_j·terms[j].
@@ -124,22 +61,22 @@ func (e *evidence) test(point []float64, directions [][]float64) drift.Test {
 	for _, direction := range directions {
 		plane.terms = append(plane.terms, e.combine(direction))
 	}
-	s, t := newSubset(plane, nil), drift.Test{DF: len(e.target), P: 1}
+	s, df := newSubset(plane, nil), len(e.target)
 	for j, term := range plane.terms {
-		if t.DF > 0 && floats.Norm(s.u[j], 2) > 1e-11*floats.Norm(term, 2) {
+		if df > 0 && floats.Norm(s.u[j], 2) > 1e-11*floats.Norm(term, 2) {
 			s.toggle(j)
-			t.DF--
+			df--
 		}
 	}
-	if t.DF > 0 {
-		t.Statistic = s.misfit()
-		t.P = distuv.ChiSquared{K: float64(t.DF)}.Survival(t.Statistic)
-	}
-	return t
+	return chiSquared(s.misfit(), df)
 }
 
-// typicalRuns is about the number of runs into which a long record's scores are summed.
-const typicalRuns = 3000
+func chiSquared(statistic float64, df int) drift.Test {
+	if df == 0 {
+		return drift.Test{P: 1}
+	}
+	return drift.Test{Statistic: statistic, DF: df, P: distuv.ChiSquared{K: float64(df)}.Survival(statistic)}
+}
 
 // whiten replaces m by L⁻¹m, where LLᵀ = cov. It reports whether cov is definite.
 func whiten(m *mat.Dense, cov mat.Matrix) bool {

@@ -62,7 +62,7 @@ func specOf(d drift.Driver) (drift.Spec, error) {
 // advise replaces the engine's advice on terms that cannot be told apart, which is
 // for a driver with bounds.
 func advise(err error, advice string) error {
-	if e := new(drift.Error); errors.As(err, &e) && e.Err == drift.ErrUnidentified && e.Param != "" { //nolint:errorlint // it is never wrapped
+	if e := new(drift.Error); errors.As(err, &e) && strings.HasPrefix(e.Detail, "the data do not determine") {
 		found, _, _ := strings.Cut(e.Detail, "; ")
 		e.Detail = found + "; " + advice
 	}

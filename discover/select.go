@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ergodrift/drift"
-	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -39,6 +38,9 @@ type Selection struct {
 	// Terms has an element for each candidate. Line is the Z that a term must reach.
 	Terms []Term
 	Line  float64
+	// Dropped tests all the dropped terms together. A small P says that the data hold more
+	// than they can pin on any one term.
+	Dropped drift.Test
 
 	equation string
 }
@@ -77,26 +79,21 @@ func Select(ctx context.Context, candidates drift.Driver, data drift.Data, o *Se
 	if err := carries(r.CountSteps(), spec.DimY, len(spec.Params)); err != nil {
 		return nil, err
 	}
-	e, warnings, err := weigh(ctx, candidates, data, o.Lag)
-	if err != nil {
-		return nil, advise(err, "those candidates are collinear on these data, so remove one, or centre Y as Polynomials does")
-	}
 
 	// Half of the rate is for a false term that joins the true ones, shared among the
 	// candidates, and half for one that takes a true term's place.
 	rate := cmp.Or(o.FalseRate, 0.05)
-	sel := &Selection{Kept: []int{}, Line: -distuv.UnitNormal.Quantile(rate / 4 / float64(len(forced)))}
-	margin := math.Pow(distuv.UnitNormal.Quantile(rate/2), 2)
-	h := search{ctx: ctx, evidence: e, forced: forced, price: sel.Line * sel.Line}
-	best := h.best()
-	h.simplify(best, margin)
-	if err := fault.Interrupted(ctx); err != nil {
-		return nil, topic.Public(err)
-	}
-	sel.describe(best, spec.Params, forced, margin)
-
-	if err := sel.refit(ctx, candidates, data, o.Lag); err != nil {
-		return nil, err
+	line, margin := -distuv.UnitNormal.Quantile(rate/4/float64(len(forced))), math.Pow(distuv.UnitNormal.Quantile(rate/2), 2)
+	sel := &Selection{Line: line}
+	warnings, err := judge(ctx, candidates, data, o.Lag, func(e *evidence) (choice, error) {
+		h := search{ctx: ctx, evidence: e, forced: forced, price: line * line}
+		best := h.best()
+		h.simplify(best, margin)
+		sel.describe(best, spec.Params, forced, margin)
+		return sel.refit(ctx, candidates, data, o.Lag)
+	})
+	if err != nil {
+		return nil, advise(err, "those candidates are collinear on these data, so remove one, or centre Y as Polynomials does")
 	}
 	sel.Result.Warnings = withWarnings(sel.Result.Warnings, warnings)
 	if sel.equation, err = equation(sel.Driver, sel.Result, r); err != nil {
@@ -125,11 +122,13 @@ func (o *SelectOptions) check(spec drift.Spec) ([]bool, error) {
 }
 
 func (sel *Selection) describe(s *subset, names []string, forced []bool, margin float64) {
+	sel.Kept, sel.Terms = []int{}, nil
 	for j, name := range names {
 		if sel.Terms = append(sel.Terms, Term{Name: name, Z: math.Sqrt(s.worth(j))}); s.in[j] {
 			sel.Kept = append(sel.Kept, j)
 		}
 	}
+	sel.Dropped = chiSquared(s.misfit(), len(names)-len(sel.Kept))
 	nearest := slices.Repeat([]float64{margin}, len(names))
 	for _, x := range s.exchanges(forced) {
 		if x.change < nearest[x.out] {
@@ -138,14 +137,21 @@ func (sel *Selection) describe(s *subset, names []string, forced []bool, margin 
 	}
 }
 
-func (sel *Selection) refit(ctx context.Context, candidates drift.Driver, data drift.Data, lag int) (err error) {
-	kept, settings := slices.Clone(sel.Kept), drift.Settings{Method: drift.Auto, Lag: lag}
+func (sel *Selection) refit(ctx context.Context, candidates drift.Driver, data drift.Data, lag int) (c choice, err error) {
+	kept := slices.Clone(sel.Kept)
+	c.settings, c.theta = drift.Settings{Method: drift.Auto, Lag: lag}, make([]float64, len(sel.Terms))
 	if len(kept) == 0 {
-		kept, settings.Lower, settings.Upper = []int{0}, []float64{0}, []float64{0}
+		kept, c.settings.Lower, c.settings.Upper = []int{0}, []float64{0}, []float64{0}
 	}
 	sel.Driver = restrict(candidates, kept)
-	sel.Result, err = drift.Estimate(ctx, sel.Driver, data, &settings)
-	return err
+	if sel.Result, err = drift.Estimate(ctx, sel.Driver, data, &c.settings); err != nil {
+		return c, err
+	}
+	for k, j := range kept {
+		c.theta[j] = sel.Result.Theta[k]
+	}
+	c.driver = sel.Driver
+	return c, nil
 }
 
 // withWarnings adds those of more whose kind is new.
@@ -188,6 +194,9 @@ func (sel *Selection) String() string {
 	writeTable(&b, rows)
 	if len(dropped) > shown {
 		fmt.Fprintf(&b, "and %d more with a smaller z\n", len(dropped)-shown)
+	}
+	if len(dropped) > 1 {
+		fmt.Fprintf(&b, "all the dropped terms together: P = %.4f\n", sel.Dropped.P)
 	}
 	writeWarnings(&b, "", sel.Result.Warnings)
 	return strings.TrimSuffix(b.String(), "\n")

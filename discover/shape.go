@@ -14,9 +14,9 @@ import (
 	"github.com/ergodrift/drift/internal/topic"
 )
 
-// WarnSharpBend means that the spline of a [Curve] could not be made as fine as ψ asks.
-// Size is 0.
-const WarnSharpBend drift.WarningKind = "sharpBend"
+// WarnResolution means that the rows do not allow the spline of a [Curve] as many pieces
+// as its band needs. Size is their number.
+const WarnResolution drift.WarningKind = "resolution"
 
 // ShapeOptions tunes [Shape]. A zero field means its default.
 type ShapeOptions struct {
@@ -55,12 +55,16 @@ func Shape(ctx context.Context, data drift.Data, o *ShapeOptions) (*Curve, error
 	if err == nil {
 		return c.refine(ctx, data, halves, r.StepQuantiles(0.5)[0], lag)
 	}
-	for _, s := range []*spline{halves, cubic} { // heavy noise, or few values, hide all finer detail
+	for _, s := range []*spline{halves, cubic} {
 		if errors.Is(err, drift.ErrUnidentified) {
 			c, err = fitCurve(ctx, data, sorted, s, lag)
 		}
 	}
-	return c, advise(err, "Y has too few distinct values in part of its range")
+	if err != nil {
+		return nil, advise(err, "Y has too few distinct values in part of its range")
+	}
+	c.warn("noise, long steps or a coarse tick hide all detail, so the curve is little more than one cubic, and the band holds only if ψ is about that smooth")
+	return c, nil
 }
 
 // refine halves the pieces for as long as the curve rejects the spline before its own.
@@ -84,12 +88,13 @@ func (c *Curve) refine(ctx context.Context, data drift.Data, coarse *spline, ste
 		coarse, c = c.spline, finer
 	}
 	if unresolved {
-		c.Warnings = append(c.Warnings, &drift.Warning{
-			Kind:    WarnSharpBend,
-			Message: "ψ bends about as sharply as these rows can show; a jump or a kink would be smoothed, and the band would miss it there; sample more often",
-		})
+		c.warn("ψ bends about as sharply as these rows can show; a jump or a kink would be smoothed, and the band would miss it there; sample more often")
 	}
 	return c, nil
+}
+
+func (c *Curve) warn(message string) {
+	c.Warnings = append(c.Warnings, &drift.Warning{Kind: WarnResolution, Size: float64(len(c.spline.pieces)), Message: message})
 }
 
 // span returns a sorted sample of Y that includes its extremes.
@@ -124,15 +129,15 @@ func fitCurve(ctx context.Context, data drift.Data, sorted []float64, s *spline,
 	if err != nil {
 		return nil, err
 	}
+	if f.weak && len(s.pieces) > 1 {
+		return nil, topic.Fail(drift.ErrUnidentified, "the rows do not resolve %d pieces", len(s.pieces))
+	}
 	c := &Curve{
-		Min: sorted[0], Max: sorted[len(sorted)-1], Lag: f.Fit.Rules.Lag, Findings: f.Findings, Warnings: f.warnings(),
+		Min: sorted[0], Max: sorted[len(sorted)-1], Lag: f.Fit.Rules.Lag, Findings: f.Findings, Warnings: f.warnings(), evidence: f.evidence,
 		spline: s, theta: f.Solution.At.Theta, sample: sorted,
 	}
 	if len(f.Sigma) > 0 {
 		c.Sigma, c.Noise = f.Sigma[0], f.Noise[0]
-	}
-	if c.evidence, err = f.evidence(); err != nil {
-		return nil, err
 	}
 	return c, c.setErrors()
 }

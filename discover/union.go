@@ -93,6 +93,16 @@ func (u *union) orthonormalize(columns [][]float64, exact []bool) {
 // columnsOf returns the columns of tangent k as θs of the union.
 func (u *union) columnsOf(k int) [][]float64 { return u.shares[u.starts[k]:u.starts[k+1]] }
 
+// thetaOf returns the θ of the union that is tangent k at its fit, theta.
+func (u *union) thetaOf(k int, theta []float64) []float64 {
+	t, columns := u.tangents[k], u.columnsOf(k)
+	sum := slices.Clone(columns[0])
+	for a, j := range t.free {
+		floats.AddScaled(sum, theta[j]-t.theta[j], columns[a+1])
+	}
+	return sum[:len(u.recipes)]
+}
+
 // tabulate writes the columns of all the tangents.
 func (u *union) tabulate(dst *mat.Dense, s *drift.State) {
 	for k, t := range u.tangents {

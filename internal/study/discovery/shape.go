@@ -14,7 +14,7 @@ import (
 )
 
 func bandTable() table {
-	t := table{name: "band", columns: []string{"holds ψ on the central 90%", "on the whole range", "Test rejects the true form"}}
+	t := table{name: "band", columns: []string{"holds ψ on the central 90%", "on the whole range", "Test rejects the true form", "warned"}}
 	for _, c := range []struct {
 		name, form string
 		psi        func(float64) float64
@@ -71,7 +71,7 @@ func band(name string, cost int, draw source, psi func(float64) float64, form st
 		test, err := c.Test(d, res)
 		y := mat.Col(nil, 0, data.Y)
 		slices.Sort(y)
-		return []bool{holds(y[len(y)/20], y[len(y)*19/20]), holds(c.Min, c.Max), test.P < 0.05}, err
+		return []bool{holds(y[len(y)/20], y[len(y)*19/20]), holds(c.Min, c.Max), test.P < 0.05, c.Warnings != nil}, err
 	}}
 }
 
