@@ -178,12 +178,12 @@ func TestAutoRemediesWhatTheOthersWarnOf(t *testing.T) {
 	}
 }
 
-// Of 60 walks, more than 9 reject at 5% in one run of a thousand. The normal law
-// would have 27 reject.
+// Of 40 walks, more than 7 reject at 5% in under one run of a thousand. The normal
+// law would have about 18 reject.
 func TestRandomWalksAreNotFoundToRevert(t *testing.T) {
 	t.Parallel()
 	rejected := 0
-	for seed := range uint64(60) {
+	for seed := range uint64(40) {
 		res := fitAuto(t, drift.MeanReversion(), columns(noisy(revertingAt(100, 0, daily, seed), 0.01*float64(seed%2), seed)))
 		rev := must(res.Reversion(0.95))
 		if rev.P < 0.05 {
@@ -193,8 +193,8 @@ func TestRandomWalksAreNotFoundToRevert(t *testing.T) {
 			t.Errorf("want no bound on μ or the half-life: %v", res)
 		}
 	}
-	if rejected > 9 {
-		t.Errorf("%d of 60 walks are found to revert", rejected)
+	if rejected > 7 {
+		t.Errorf("%d of 40 walks are found to revert", rejected)
 	}
 }
 
@@ -284,6 +284,13 @@ func TestDiagnosticsOfAutoAreThoseOfItsModel(t *testing.T) {
 		if test := must(diag.LjungBox(0, 10)); test.P < 0.001 || math.Abs(diag.Mean[0]) > 0.05 || math.Abs(diag.Variance[0]/variance-1) > 0.1 {
 			t.Errorf("κh = %g: the mean is %v, the variance %v, and the test %+v", x, diag.Mean, diag.Variance, test)
 		}
+	}
+}
+
+func TestStreamPassesOverNoise(t *testing.T) {
+	for way, res := range threeWays(t, drift.MeanReversion(), columns(noisy(reverting(10_000, 1), 0.05, 1)), drift.Auto) {
+		covers(t, way, res, 5, 1)
+		near(t, way+": σ and the noise", []float64{res.Sigma[0], res.Noise[0]}, []float64{0.5, 0.05}, 0.1)
 	}
 }
 

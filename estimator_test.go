@@ -41,9 +41,9 @@ func eachProblem(t *testing.T, test func(t *testing.T, p problem, data drift.Dat
 		for _, p := range problems(dim) {
 			t.Run(fmt.Sprintf("%s in %dD", p.name, dim), func(t *testing.T) {
 				t.Parallel()
-				grid := sim.Grid{Steps: 1203, Step: 0.04}
+				grid := sim.Grid{Steps: 803, Step: 0.04}
 				if dim == 2 {
-					grid = sim.Grid{Times: unevenTimes(1203, 0.02)}
+					grid = sim.Grid{Times: unevenTimes(803, 0.02)}
 				}
 				data := simulate(t, p.d, p.theta, grid, 1)
 				if dim == 2 {
@@ -128,6 +128,9 @@ func TestLongSeriesMatchTheFormulas(t *testing.T) {
 	data, d := columns(reverting(140_000, 1)), affine{1}
 	data.Breaks = []int{30_000, 65_537, 131_070}
 	for _, m := range methods {
+		if m == drift.Corrected { // its chunks are half as long
+			data = cut(data, 0, 70_000)
+		}
 		res := estimate(t, d, data, drift.Settings{Method: m, Memory: 100})
 		l := literal{d, data, res.BlockSize}
 		want := l.blockwise
@@ -145,12 +148,12 @@ func TestLongSeriesMatchTheFormulas(t *testing.T) {
 
 // Chunks are forecast apart, yet stillness must carry from one to the next.
 func TestFlatStretchesAcrossChunks(t *testing.T) {
-	const edge = 1 << 16
+	const edge = (1 << 16) / 6 // in three dimensions
 	y := reverting(5*edge+100, 1)
 	for _, flat := range [][2]int{{edge - 4, edge + 5}, {2*edge - 3, 2*edge + 4}, {2*edge + 500, 2*edge + 1500}, {3*edge - 50, 3*edge + 50}, {4*edge - 8, 4 * edge}, {5 * edge, 5*edge + 20}} {
 		y = held(y, flat[0], flat[1])
 	}
-	data, d := columns(y), affine{1}
+	data, d := columns(y, reverting(len(y)-1, 2), reverting(len(y)-1, 3)), affine{3}
 	res := estimate(t, d, data, drift.Settings{Method: drift.Corrected, Memory: 1000})
 	s := literal{d, data, 1}.corrected(res.Theta, 1000, 0)
 	near(t, "LogLik", []float64{res.LogLik}, []float64{s.logLik}, 1e-11)

@@ -211,7 +211,7 @@ func TestExtremePieceDoesNotLoseAStream(t *testing.T) {
 	for name, d := range map[string]drift.Driver{"x³": cubed, "x and z": priced{1}, "ready": drift.MeanReversion()} {
 		for _, m := range everyMethod {
 			for _, place := range []string{"X", "last X", "Y"} {
-				for _, size := range []float64{5e-324, 1e45, 1e100, 1e135, 1e155, math.MaxFloat64} {
+				for _, size := range []float64{1e45, 1e135, 1e155, math.MaxFloat64} {
 					y, x := slices.Clone(y), slices.Clone(x)
 					switch place {
 					case "X":

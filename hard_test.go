@@ -267,8 +267,8 @@ func TestStartValues(t *testing.T) {
 type cells struct{ mat.Matrix }
 
 func TestViewsOfMatrices(t *testing.T) {
-	const n = 3000
-	a, b := reverting(n-1, 1), reverting(n-1, 2)
+	const n = 1000
+	a, b := perRow(n-1, 0.6, 1), perRow(n-1, 0.6, 2) // too fast to need a bootstrap
 	wide := columns(b, a, b, a).Y.(*mat.Dense)
 	vector := mat.NewVecDense(n, a)
 	byRow := mat.NewDense(2, n, slices.Concat(a, b))

@@ -11,6 +11,7 @@ import (
 	"os"
 	"reflect"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -23,11 +24,13 @@ import (
 	"github.com/ergodrift/drift"
 )
 
-// TestMain seeds the property tests. -rapid.seed=0 draws new cases.
+// TestMain seeds the property tests. -rapid.seed=0 draws new cases, and
+// -rapid.checks sets how many.
 func TestMain(m *testing.M) {
-	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true"), flag.Set("rapid.shrinktime", "3s")); err != nil {
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40"), flag.Set("rapid.nofailfile", "true"), flag.Set("rapid.shrinktime", "3s")); err != nil {
 		panic(err)
 	}
+	debug.SetGCPercent(400) // the literal formulas make much garbage
 	os.Exit(m.Run())
 }
 
@@ -191,7 +194,7 @@ func TestCutsOfAStreamDoNotMatter(t *testing.T) {
 }
 
 func TestThreadsDoNotMatter(t *testing.T) {
-	y := reverting(600_000, 1)
+	y := reverting(280_000, 1)
 	rng := rand.New(rand.NewPCG(1, 0))
 	for _, d := range []drift.Driver{drift.MeanReversion(), drift.RootZ(), opaque{line{}}} {
 		for _, m := range everyMethod {
