@@ -11,7 +11,9 @@ import (
 
 // Accumulator fits a record that arrives in pieces, in constant memory. With the
 // same settings its Result equals that of [Estimate] on all the rows, to
-// rounding, however they were cut. It serves one goroutine at a time.
+// rounding, however they were cut. Auto's differs where Estimate would read the rows
+// again, as for coarse steps, and warns if that matters. It serves one goroutine at
+// a time.
 //
 // For p parameters up to 15, it holds about 100·p² KB. With more it holds
 // 100·p KB and up to 8 MB of the latest rows, and scores older rows at the

@@ -79,7 +79,7 @@ func (s *sampler) evaluate(beta []float64) (model.Table, error) {
 	table, err := s.evaluator.Evaluate(&s.in, beta)
 	if err != nil {
 		if e := new(fault.Error); errors.As(err, &e) {
-			e.AtRow(s.row + e.Row*s.every)
+			e.Row = s.row + e.Row*s.every
 		}
 		return nil, err
 	}
