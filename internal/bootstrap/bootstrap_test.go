@@ -31,7 +31,7 @@ func TestScoreThatLevelsOffLeavesTheIntervalOpen(t *testing.T) {
 // On a walk of even volatility, the t statistic of the rate has Dickey and Fuller's
 // law, whose 5% point with a constant is 2.86.
 func TestWalkHasTheDickeyFullerLaw(t *testing.T) {
-	y, w := enginetest.Path(MaxSteps+1, 0, 0, 1), &World{}
+	y, w := enginetest.Path(MaxSteps+1, 0, 0, 1), &World{Length: 1}
 	for m := range MaxSteps {
 		move := y[m+1] - y[m]
 		w.Steps = append(w.Steps, Step{
