@@ -24,16 +24,21 @@ type reading struct {
 	stdDevs, z []float64 // of each step
 }
 
-// tuning is a filter in coordinates that have no bounds. The noise may be left off.
+// tuning is a filter in coordinates that have no bounds. The last two, the first level and
+// the noise, may be left off: without noise the level starts at the residuals' mean size.
 type tuning []float64
 
 // The prior is that of daily prices, and so loose that a few hundred rows overrule it.
-var prior, priorWidth = tuning{0, -3.5, -2, 0, 0}, tuning{3, 1.5, 1.2, 0.7, 3}
+var prior, priorWidth = tuning{-3.2, -3.5, -1.4, 0, -0.25, 0, 0}, tuning{1.5, 1.2, 1.2, 0.4, 0.2, 3, 3}
 
+const quiet = 5 // the length of a tuning without noise
+
+// filter keeps within bounds that keep σ positive.
 func (t tuning) filter() filter {
-	f := filter{level: math.Exp(t[0]), fade: 0.5 / (1 + math.Exp(-t[1])), response: 0.5 / (1 + math.Exp(-t[2])), lean: math.Tanh(t[3])}
-	if len(t) > 4 {
-		f.noise = math.Exp(2 * t[4])
+	upTo := func(most, v float64) float64 { return most / (1 + math.Exp(-v)) }
+	f := filter{start: 1, fade: upTo(0.4, t[0]), drag: upTo(0.05, t[1]), response: upTo(0.3, t[2]), lean: math.Tanh(t[3]), usual: upTo(2, t[4])}
+	if len(t) > quiet {
+		f.start, f.noise = math.Exp(t[quiet]), math.Exp(2*t[quiet+1])
 	}
 	return f
 }
@@ -41,9 +46,9 @@ func (t tuning) filter() filter {
 // read runs the filters side by side, which hides the wait for each step's result.
 func (s series) read(readings []reading) {
 	first := s.residuals[:min(len(s.residuals), 32)]
-	start := floats.Norm(first, 1)/float64(len(first))/usualSize + 0.01
+	start := floats.Norm(first, 1)/float64(len(first)) + 0.01
 	for i := range readings {
-		readings[i].sigma = start
+		readings[i].sigma, readings[i].level = start, readings[i].start
 	}
 	for k, residual := range s.residuals {
 		g := s.gaps[k]
@@ -186,12 +191,13 @@ func (s series) whiten(stdDevs []float64) (memory []float64, left series) {
 // which grows with it. The likelihood tells which.
 func (s series) learn() (r reading, memory []float64) {
 	one := s.newReadings(1)
-	one[0].filter = prior[:4].filter()
+	one[0].filter = prior[:quiet].filter()
 	s.read(one)
 	memory, left := s.whiten(one[0].stdDevs)
-	t, score := left.tune(slices.Clone(prior[:4]))
+	t, score := left.tune(slices.Clone(prior[:quiet]))
 	if len(memory) > 0 && memory[0] < 0 {
-		if noisy, other := s.tune(append(slices.Clone(t), t[0]+math.Log(-memory[0])/2)); other > score-float64(len(memory)) {
+		b := min(-memory[0], 0.9) // as the moving average e_k − b·e_{k−1}
+		if noisy, other := s.tune(append(slices.Clone(t), math.Log(1-b), math.Log(b/(1+b*b))/2)); other > score-float64(len(memory)) {
 			t, memory, left = noisy, nil, s
 		}
 	}
