@@ -41,7 +41,7 @@ func ExampleNew() {
 	}
 	fmt.Printf("today %.0f; in 20 days %.0f, and 9 times in 10 between %.0f and %.0f\n",
 		fan.Quantile(0, 0, 0.5), fan.Quantile(20, 0, 0.5), fan.Quantile(20, 0, 0.05), fan.Quantile(20, 0, 0.95))
-	// Output: today 19; in 20 days 19, and 9 times in 10 between 15 and 24
+	// Output: today 19; in 20 days 19, and 9 times in 10 between 14 and 24
 }
 
 // When will it be back at its mean?

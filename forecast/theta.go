@@ -20,7 +20,8 @@ type thetaErrors struct {
 }
 
 func newThetaErrors(f *flow, res *drift.Result) (e thetaErrors, err error) {
-	if res.RobustCov == nil {
+	// The error of a mean of centres is not that of the last one, which past allows for.
+	if res.RobustCov == nil || res.OwnCentres {
 		return e, nil
 	}
 	if e.root, err = rootOf(res.RobustCov); err != nil {

@@ -80,9 +80,9 @@ func (e *evidence) whole() float64 {
 
 // strength returns the statistic of P: the best gain, but at most 2t², for the t of that
 // spread's rate. A spread that runs away, or only leads the common trend, makes no pair.
-func (e *evidence) strength() float64 {
-	best := e.best()
+// walks holds the spread's weights on the sums of the residuals.
+func (e *evidence) strength(best tie, walks vector) float64 {
 	_, information := e.given(best.spread, 2, 1)
-	rate := -best.spread.dot(best.pull)
-	return min(best.gain, 2*rate*math.Abs(rate)/best.spread.dot(information.inverse().times(best.spread)))
+	rate := -walks.dot(best.pull)
+	return min(best.gain, 2*rate*math.Abs(rate)/walks.dot(information.inverse().times(walks)))
 }

@@ -37,5 +37,5 @@ func ExampleFit() {
 	// Output:
 	// a pair: true warnings: []
 	// hedge 1.43 (1.35 to 1.51)
-	// half-life 16 days (12 to 32)
+	// half-life 16 days (12 to 31)
 }

@@ -72,14 +72,14 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	reg, err := regress(ctx, steps)
+	reg, err := regress(ctx, steps, r.StepQuantiles(0.5)[0]/2)
 	if err != nil {
 		return nil, err
 	}
 	best := reg.best()
-	hedge := axes.hedge(best.spread)
+	hedge, walks := axes.hedge(best.spread), reg.onWalks(best.spread)
 	res := &Result{Spread: spreadOf(r, hedge)}
-	if res.SpreadFit, err = drift.Fit(ctx, drift.MeanReversion(), res.Spread); err != nil {
+	if res.SpreadFit, err = fitSpread(ctx, res.Spread); err != nil {
 		return nil, err
 	}
 	own, err := res.SpreadFit.Reversion(level)
@@ -87,13 +87,16 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 		return nil, err
 	}
 
-	unrelated, err := newWorld(steps, reg, tie{}).sample(ctx, tie{}, (*evidence).strength)
+	unrelated, err := newWorld(steps, reg, tie{}).sample(ctx, tie{}, func(e *evidence) float64 {
+		t := e.best()
+		return e.strength(t, t.spread)
+	})
 	if err != nil {
 		return nil, err
 	}
-	p := unrelated.beyond(reg.strength())
-	if res.SpreadFit.Lag > 1 || res.SpreadFit.Noise[0] > 0 || own.Rate.Estimate <= 0 {
-		p = max(p, own.P) // a few past moves do not take up heavy noise, and Auto's lag does
+	p := unrelated.beyond(reg.strength(best, walks))
+	if res.SpreadFit.Lag > 1 || res.SpreadFit.Noise[0] > 0 || len(res.SpreadFit.Warnings) > 0 || own.Rate.Estimate <= 0 {
+		p = max(p, own.P) // Auto allows for more than a few past moves do, such as heavy noise
 	}
 	res.Reversion = allowForHedge(own, p, level, res.SpreadFit.Span)
 	res.Hedge = drift.Interval{Estimate: hedge, RobustStdErr: inf, Lower: -inf, Upper: inf}
@@ -102,7 +105,7 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 		return res, nil
 	}
 
-	truth := best.atRate(own.Rate.Estimate)
+	truth := tie{spread: walks, pull: best.pull}.atRate(own.Rate.Estimate)
 	losses, err := newWorld(steps, reg, best).sample(ctx, truth, func(e *evidence) float64 { return e.best().gain - e.along(truth.spread).gain })
 	if err != nil {
 		return nil, err
@@ -121,6 +124,22 @@ func spreadOf(r *record.Record, hedge float64) drift.Data {
 		y[k] = r.Y.At(k, 0) - hedge*r.Y.At(k, 1)
 	}
 	return drift.Data{Y: mat.NewDense(len(y), 1, y), Step: r.Step, Times: slices.Clone(r.Times), Breaks: slices.Clone(r.Breaks)}
+}
+
+// fitSpread is drift.Fit, but for a spread that forgets most of itself within a row. A
+// lag would leave nothing of that to fit.
+func fitSpread(ctx context.Context, spread drift.Data) (*drift.Result, error) {
+	s, y := &drift.Settings{Method: drift.Auto}, mat.Col(nil, 0, spread.Y)
+	median, crossings := slices.Sorted(slices.Values(y))[len(y)/2], 0.0
+	for k := 1; k < len(y); k++ {
+		if (y[k] > median) != (y[k-1] > median) {
+			crossings++
+		}
+	}
+	if crossings > 0.42*float64(len(y)) { // an autocorrelation under ¼, whatever the outliers
+		s.Lag = -1
+	}
+	return drift.Estimate(ctx, drift.MeanReversion(), spread, s)
 }
 
 // allowForHedge corrects the reversion of a spread whose hedge was taken as known. A walk

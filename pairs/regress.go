@@ -66,9 +66,37 @@ func products(ctx context.Context, steps []step, lags int) (*mat.SymDense, error
 	return sums, nil
 }
 
-// regress fits the number of past moves that Akaike's criterion picks where Π = 0.
+// regress weighs the steps and fits them: first by their moves, and then by what the fit
+// leaves of those where Π = 0, which is far less if one series follows the other.
+func regress(ctx context.Context, steps []step, least float64) (reg *regression, err error) {
+	surprises := make([]vector, len(steps))
+	var moved vector
+	var span float64
+	for _, s := range steps {
+		moved, span = moved.plus(1, s.move), span+s.duration
+	}
+	for k, s := range steps {
+		surprises[k] = s.move.plus(-s.duration/span, moved)
+	}
+	for range 2 {
+		if !weigh(steps, surprises, least) {
+			return nil, noNoise()
+		}
+		if reg, err = chooseLags(ctx, steps); err != nil {
+			return nil, err
+		}
+		surprises = reg.residuals(steps, tie{})
+	}
+	return reg, nil
+}
+
+func noNoise() error {
+	return fault.New(fault.ErrUnidentified, "a series, or a spread of the two, has no noise of its own: it runs on a straight line, or repeats earlier rows")
+}
+
+// chooseLags fits the number of past moves that Akaike's criterion picks where Π = 0.
 // With Π free it would pick too few, as reversion can stand in for noise.
-func regress(ctx context.Context, steps []step) (*regression, error) {
+func chooseLags(ctx context.Context, steps []step) (*regression, error) {
 	most := min(maxLags, int(math.Cbrt(float64(len(steps)))), len(steps)/40)
 	sums, err := products(ctx, steps, most)
 	if err != nil {
@@ -86,7 +114,7 @@ func regress(ctx context.Context, steps []step) (*regression, error) {
 		}
 	}
 	if best == nil {
-		return nil, fault.New(fault.ErrUnidentified, "a spread of the two series has no noise: it is constant, or runs on a straight line")
+		return nil, noNoise()
 	}
 	return best, nil
 }
@@ -116,6 +144,18 @@ func fitAway(sums *mat.SymDense, lags int) (_ *regression, left float64) {
 		return nil, 0
 	}
 	return reg, at(4, 4)
+}
+
+// onWalks returns a spread's weights on the sums of the residuals, (I − ΣΓ)⁻ᵀ·spread.
+// Those sums are what the bootstrap rebuilds, and what a pull acts on in the long run.
+func (reg *regression) onWalks(spread vector) vector {
+	first, second := vector{1, 0}, vector{0, 1} // the columns of I − ΣΓ
+	for j := range reg.lags {
+		gamma := func(i int) vector { return vector{reg.rest.At(2+4*j+2*i, 4), reg.rest.At(3+4*j+2*i, 4)} }
+		first, second = first.plus(-1, gamma(0)), second.plus(-1, gamma(1))
+	}
+	det := first.u*second.v - first.v*second.u
+	return vector{(second.v*spread.u - first.v*spread.v) / det, (first.u*spread.v - second.u*spread.u) / det}
 }
 
 // residuals returns those of each step under a tie.

@@ -83,24 +83,26 @@ func newSteps(r *record.Record) ([]step, frame, error) {
 		s := &steps[k]
 		s.y, s.move, s.jump = f.of(s.y), f.of(s.move), f.of(s.jump)
 	}
-	weigh(steps, r.StepQuantiles(0.5)[0]/2)
 	return steps, f, nil
 }
 
-// weigh forecasts each move's covariance from the last 32 or so. Noise does not shrink
-// with a step, so none counts as shorter than least.
-func weigh(steps []step, least float64) {
-	const memory, anchor = 32, 0.003
-	mean := func(steps []step) (m symmetric) {
-		for _, s := range steps {
-			m = m.plus(1/max(s.duration, least)/float64(len(steps)), s.move.square())
+// weigh forecasts the covariance of each step's surprise from the last 32 or so. Noise
+// does not shrink with a step, so none counts as shorter than least. A wild surprise is
+// weighed down by its own size. It reports whether the surprises have two dimensions.
+func weigh(steps []step, surprises []vector, least float64) bool {
+	const memory, anchor, wild = 32, 0.003, 6
+	mean := func(n int) (m symmetric) {
+		for k, s := range steps[:n] {
+			m = m.plus(1/max(s.duration, least)/float64(n), surprises[k].square())
 		}
 		return m
 	}
-	all, recent := mean(steps), mean(steps[:min(memory, len(steps))])
+	all, recent := mean(len(steps)), mean(min(memory, len(steps)))
 	for k := range steps {
 		h := max(steps[k].duration, least)
-		steps[k].weight = symmetric{}.plus(h, recent.plus(anchor, all)).inverse()
-		recent = recent.plus(-1./memory, recent).plus(1/h/memory, steps[k].move.square())
+		weight := symmetric{}.plus(h, recent.plus(anchor, all)).inverse()
+		steps[k].weight = symmetric{}.plus(min(1, wild*wild/surprises[k].dot(weight.times(surprises[k]))), weight)
+		recent = recent.plus(-1./memory, recent).plus(1/h/memory, surprises[k].square())
 	}
+	return all.a*all.c-all.b*all.b > 1e-10*(all.a+all.c)*(all.a+all.c)
 }
