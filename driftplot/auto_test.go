@@ -74,7 +74,7 @@ func TestBinsFollowTheTrueDriftOnHardRecords(t *testing.T) {
 }
 
 func TestUnboundedIntervalsAreDrawn(t *testing.T) {
-	for _, r := range []scenario.Record{{Steps: 100}, {Steps: 15, Kappa: 0.2}} {
+	for _, r := range []scenario.Record{{Steps: 100}, {Steps: 15, Kappa: 0.2}, {Steps: 40, Tick: 2}} {
 		f := fittedByAuto(t, drift.MeanReversion(), r.Data(1), 0, &Options{Param: 1})
 		page, err := NewPage(t.Context(), f.driver, f.data, f.result, &f.Options)
 		if err != nil {

@@ -216,7 +216,7 @@ func binEdges(x []float64) (edges []float64) {
 	const parts = 12
 	sorted := slices.Sorted(slices.Values(x))
 	n := len(sorted)
-	enough := max(n/100, min(30, n/2))
+	enough := max(n/100, min(30, n/5), 2)
 	full, wide := max(n/parts, enough), (sorted[n-1-n/100]-sorted[n/100])/parts
 	start := 0
 	for i := 1; i <= n-enough; i++ {

@@ -57,18 +57,22 @@ func addFailures(p *plot.Plot, setting string, failed []int) {
 // Without the same bounds the refits would be of another model.
 func (f *fit) settings(ctx context.Context) (s drift.Settings, err error) {
 	res := f.result
-	s = *cmp.Or(f.Settings, &drift.Settings{})
-	s.Method, s.BlockSize = res.Method, res.BlockSize
-	if s.Start == nil {
+	given := *cmp.Or(f.Settings, &drift.Settings{})
+	given.Method, given.BlockSize = res.Method, res.BlockSize
+	if s = given; s.Start == nil {
 		s.Start = res.Theta
 	}
-	sizes := [][2]int{{res.Memory, 0}}
-	if res.Method == drift.Auto { // its other choices can depend on which of these were given
-		lag := cmp.Or(res.Lag, -1)
-		sizes = [][2]int{{s.Memory, s.Lag}, {0, lag}, {res.Memory, lag}, {res.Memory, 0}}
+	with := func(memory, lag int) drift.Settings {
+		s := s
+		s.Memory, s.Lag = memory, lag
+		return s
 	}
-	for _, size := range sizes {
-		if s.Memory, s.Lag = size[0], size[1]; f.bare {
+	tries := []drift.Settings{with(res.Memory, 0)}
+	if lag := cmp.Or(res.Lag, -1); res.Method == drift.Auto { // its choices can depend on what was given
+		tries = []drift.Settings{with(s.Memory, s.Lag), given, with(0, lag), with(res.Memory, lag), tries[0]}
+	}
+	for _, s = range tries {
+		if f.bare {
 			break
 		}
 		if err = f.reproduce(ctx, &s); err == nil {

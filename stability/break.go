@@ -117,6 +117,11 @@ func (c *Change) review(ctx context.Context, p *problem, whole solved) {
 		c.warn(drift.WarnTimeScales, float64(p.rows/(2*parts)),
 			"one change does not describe the record: beside it the drift still wanders, or Y has several time scales; P is then too small for a lasting change, so look at Rolling")
 	}
+	r := whole.review()
+	r.Outlier()
+	for _, w := range r.Found {
+		c.warn(drift.WarnOutlier, w.Size, "%s", w.Message)
+	}
 	if whole.fit.Rules.OwnCentres {
 		c.warn(drift.WarnOwnCentres, 0, "the segments revert to centres of their own, so a change of level counts only against their spread, and may be missed")
 	}

@@ -115,6 +115,16 @@ func TestPIsUniformWhereOnlyTheVolatilityChanges(t *testing.T) {
 	}
 }
 
+func TestASplitInsideABadTickIsNoChange(t *testing.T) {
+	for row := 298; row < 304; row++ {
+		data := scenario.Record{Steps: 5*cells - 1, Kappa: 0.1, Noise: 0.5}.Data(1)
+		column(data)[row] += 200
+		if c := findBreak(t, parse(t, "a"), data, &drift.Settings{Lag: 1}); c.P < 0.05 || !errors.Is(errors.Join(c.Warnings...), drift.WarnOutlier) {
+			t.Errorf("row %d: got %v", row, c)
+		}
+	}
+}
+
 func TestUnitsDoNotMatter(t *testing.T) {
 	data := scenario.Record{Steps: 2000, Kappa: 0.1, Moving: true}.Data(1)
 	want := findBreak(t, reversion, data, nil)

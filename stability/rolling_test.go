@@ -95,7 +95,8 @@ func TestMovingWindowsStayNearFreshFits(t *testing.T) {
 		if ratio := got.RobustStdErr[0] / want.RobustStdErr[0]; got.To != want.To || ratio < 0.7 || ratio > 1.4 {
 			t.Errorf("got %+v, want the error %g", got, want.RobustStdErr[0])
 		}
-		squares += math.Pow((got.Theta[0]-want.Theta[0])/want.RobustStdErr[0], 2)
+		gap := (got.Theta[0] - want.Theta[0]) / want.RobustStdErr[0]
+		squares += gap * gap
 	}
 	if gap := math.Sqrt(squares / float64(len(fresh))); gap > 0.5 || len(all) != 5002 || !slices.Equal(all[0].Theta, fresh[0].Theta) {
 		t.Errorf("%d windows differ from fresh fits by %.2f errors, and the first is %v", len(all), gap, all[0])

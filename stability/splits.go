@@ -68,15 +68,23 @@ func (s solved) splits(ctx context.Context, from, to int) (splits, error) {
 		cuts[k] = all[k].row - rules.Lag - rules.Smoothing/2 // the residual is later than its term
 	}
 	all[count-1].row, cuts[count-1] = s.fit.Rows, s.fit.Rows
-	totals, err := topic.Totals(ctx, s.fit, s.solution, s.fit.Record, cuts)
+	reach := rules.Reach()
+	var edges []int
+	for _, cut := range cuts {
+		edges = append(edges, cut-reach, cut, cut+reach)
+	}
+	slices.Sort(edges)
+	edges = slices.Compact(edges)
+	totals, err := topic.Totals(ctx, s.fit, s.solution, s.fit.Record, edges)
 	if err != nil {
 		return nil, err
 	}
-	basis := s.basis(totals[count/2], totals[count-1])
+	upTo := func(row int) topic.Total { return totals[sort.SearchInts(edges, row)] }
+	basis := s.basis(upTo(cuts[count/2]), upTo(s.fit.Rows))
 	if basis == nil {
 		return nil, errFlat()
 	}
-	whole := newSums(totals[count-1], basis)
+	whole := newSums(upTo(s.fit.Rows), basis)
 	var inverse mat.Dense
 	if inverse.Inverse(&whole.slope) != nil {
 		return nil, errFlat()
@@ -84,12 +92,20 @@ func (s solved) splits(ctx context.Context, from, to int) (splits, error) {
 	// Noise makes a long-run variance a small difference, which a part may get below 0.
 	variances, _ := spectrum(&whole.longRun)
 	floor, reversions := max(variances[0], 0.01)/4, s.reversions()
-	for k := range all {
+	scores := func(from, to int) *mat.Dense {
+		var sum mat.Dense
+		p := totals[0].P
+		sum.Mul(basis, mat.NewDense(p, 1, floats.SubTo(make([]float64, p), upTo(to).Score(), upTo(from).Score())))
+		return &sum
+	}
+	for k, cut := range cuts {
 		if err := fault.Interrupted(ctx); err != nil {
 			return nil, err
 		}
-		all[k].set(newSums(totals[k], basis), whole, &inverse, floor)
-		all[k].temper(reversions, s.solution.Notes.Used*rules.Block, rules.Reach())
+		var across mat.Dense
+		across.Mul(scores(cut, cut+reach), scores(cut-reach, cut).T())
+		all[k].set(newSums(upTo(cut), basis), whole, &across, &inverse, floor)
+		all[k].temper(reversions, s.solution.Notes.Used*rules.Block, reach)
 	}
 	return all, nil
 }
@@ -134,18 +150,20 @@ func (s solved) basis(part, whole topic.Total) *mat.Dense {
 	return basis
 }
 
-func (s *split) set(before, whole *sums, inverse *mat.Dense, floor float64) {
+// set takes M⁻¹, and across, the covariance of S₂ with S₁. That is large where the split
+// parts the two moves of a bad tick.
+func (s *split) set(before, whole *sums, across, inverse *mat.Dense, floor float64) {
 	s.h.Mul(&before.slope, inverse)
 	n, _ := s.h.Dims()
 	s.share, s.squares = mat.Trace(&s.h)/float64(n), &before.squares
 	// A direction of which one side knows nothing is left out.
-	s.whiten = power(s.variance(&before.squares, &whole.squares), -0.5, 1e-9)
+	s.whiten = power(s.variance(&before.squares, mat.NewDense(n, n, nil), &whole.squares), -0.5, 1e-9)
 
 	var gap, whitened, variance mat.Dense
 	gap.Mul(&s.h, &whole.score)
 	gap.Sub(&before.score, &gap)
 	whitened.Mul(s.whiten, &gap)
-	variance.Product(s.whiten, s.variance(&before.longRun, &whole.longRun), s.whiten)
+	variance.Product(s.whiten, s.variance(&before.longRun, across, &whole.longRun), s.whiten)
 	values, vectors := spectrum(&variance)
 	for j, v := range values {
 		s.statistic += math.Pow(mat.Dot(vectors.ColView(j), whitened.ColView(0)), 2) / max(v, floor)
@@ -171,11 +189,12 @@ func (s *split) temper(reversions float64, steps, reach int) {
 }
 
 // variance returns that of the gap, from those of S₁ and S.
-func (s *split) variance(before, whole *mat.Dense) *mat.Dense {
+func (s *split) variance(before, across, whole *mat.Dense) *mat.Dense {
 	var v, cross mat.Dense
 	v.Product(&s.h, whole, s.h.T())
 	v.Add(&v, before)
-	cross.Mul(&s.h, symmetric(before))
+	cross.Add(symmetric(before), across)
+	cross.Mul(&s.h, &cross)
 	cross.Scale(2, &cross) // only the symmetric part is read
 	v.Sub(&v, &cross)
 	return &v

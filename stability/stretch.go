@@ -116,10 +116,14 @@ func solve(ctx context.Context, plan *pass.Plan, r *record.Record) (s solved, er
 	return s, r.Explain(err)
 }
 
+func (s solved) review() *review.Review {
+	f, at := s.fit, s.solution
+	return &review.Review{Model: f.Model, Rules: f.Rules, Rows: f.Rows, Notes: at.Notes, Theta: at.At.Theta, Cov: at.Cov, RobustCov: at.RobustCov}
+}
+
 // reversions returns κT for the slowest rate that is estimated, or +Inf if none is.
 func (s solved) reversions() float64 {
-	r := review.Review{Model: s.fit.Model, Notes: s.solution.Notes, Theta: s.solution.At.Theta, Cov: s.solution.Cov}
-	if rates := r.Rates(); rates.Estimated {
+	if rates := s.review().Rates(); rates.Estimated {
 		return rates.Slowest * s.solution.Notes.Span
 	}
 	return math.Inf(1)
