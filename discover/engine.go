@@ -115,7 +115,7 @@ func conclude(ctx context.Context, plan *pass.Plan, r *record.Record, lag int, o
 	cov.Product(slope, s.RobustCov, slope.T())
 	done := &fitted{Outcome: o}
 	samples, _ := independentRuns(rules, s.Notes.Used, min(s.Notes.Used, typicalRuns))
-	if done.evidence, err = newEvidence(&system, &cov, samples, o.Fit.Model); err != nil {
+	if done.evidence, err = newEvidence(&system, &cov, samples, plan); err != nil {
 		return nil, err
 	}
 
@@ -170,7 +170,7 @@ func evidenceAt(ctx context.Context, plan *pass.Plan, r *record.Record, theta []
 	}, near)
 	var cov mat.Dense
 	cov.Mul(scores, near.T())
-	return newEvidence(system, &cov, samples, plan.Model)
+	return newEvidence(system, &cov, samples, plan)
 }
 
 // typicalRuns is about the number of runs into which a long record's scores are summed.

@@ -8,6 +8,7 @@ import (
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/pass"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -21,12 +22,15 @@ type evidence struct {
 // newEvidence takes the estimating equations g = Mθ as L⁻¹[M | g], where LLᵀ is the
 // information, and their covariance as estimated from so many samples. That is a multiple
 // of the identity where the weights are right. It changes both.
-func newEvidence(system, cov *mat.Dense, samples float64, m *model.Model) (*evidence, error) {
-	shrink(cov, samples)
-	if raise(cov); !whiten(system, cov) {
+func newEvidence(system, cov *mat.Dense, samples float64, plan *pass.Plan) (*evidence, error) {
+	if !plan.Rules.OwnCentres { // the spread of the centres is no part of the weights
+		shrink(cov, samples)
+		raise(cov)
+	}
+	if !whiten(system, cov) {
 		return nil, topic.Fail(drift.ErrConstant, "the terms fit the moves of Y exactly, so there is no noise to judge them by")
 	}
-	size := m.Form.Size
+	m, size := plan.Model, plan.Model.Form.Size
 	terms := mat.DenseCopyOf(system.Slice(0, size, 0, size))
 	if m.Mix != nil {
 		terms.Mul(mat.DenseCopyOf(terms), unmix(m))

@@ -36,7 +36,7 @@ func scalar(steps int, seed uint64, psi func(float64) float64) drift.Data {
 
 func line(y float64) float64       { return -2 * y }
 func doubleWell(y float64) float64 { return 3*y - 3*y*y*y }
-func steep(y float64) float64      { return -4 * math.Tanh(6*y) }
+func steep(y float64) float64      { return -3 * math.Tanh(3*y) }
 
 // mapped returns the data with f applied to each value of Y.
 func mapped(data drift.Data, f func(float64) float64) drift.Data {

@@ -52,23 +52,24 @@ func newUnion(tangents []*tangent, r *record.Record) (*union, error) {
 // Constant ones go first: they centre the others, and stay constant, as Auto needs them
 // to be where segments have their own centres.
 func (u *union) orthonormalize(columns [][]float64, exact []bool) {
-	var constant, sharp, rest []int
+	var order [4][]int
 	for a, column := range columns {
-		switch dim := min(u.spec.DimY, len(column)); {
-		case slices.EqualFunc(column[dim:], column[:len(column)-dim], func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(a) }):
-			constant = append(constant, a)
-		case exact[a]:
-			sharp = append(sharp, a)
-		default:
-			rest = append(rest, a)
+		dim, turn := min(u.spec.DimY, len(column)), 0
+		if !slices.EqualFunc(column[dim:], column[:len(column)-dim], func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(a) }) {
+			turn += 2
 		}
+		if !exact[a] {
+			turn++
+		}
+		order[turn] = append(order[turn], a)
 	}
 	u.shares = kernel.Columns(len(columns), len(columns))
 	var terms [][]float64
-	for _, a := range slices.Concat(constant, sharp, rest) {
+	rough := false // some term is not exact
+	for _, a := range slices.Concat(order[:]...) {
 		column, recipe := columns[a], make([]float64, len(columns))
 		noise := 1e-12 * floats.Norm(column, 2)
-		if !exact[a] {
+		if rough || !exact[a] {
 			noise *= 1e4
 		}
 		recipe[a] = 1
@@ -84,7 +85,7 @@ func (u *union) orthonormalize(columns [][]float64, exact []bool) {
 			floats.Scale(1/left, column)
 			floats.Scale(1/left, recipe)
 			u.shares[a][len(terms)] = left
-			terms, u.recipes = append(terms, column), append(u.recipes, recipe)
+			terms, u.recipes, rough = append(terms, column), append(u.recipes, recipe), rough || !exact[a]
 		}
 	}
 	u.spec.Params = numbered("term", len(terms))
