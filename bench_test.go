@@ -46,10 +46,10 @@ func median(values []float64) float64 {
 // median ratio of their times per value.
 func againstSum(b *testing.B, y []float64, rows, dim int, f func()) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	runtime.GC()
 	b.ReportAllocs()
 	var ratios, times []float64
 	for b.Loop() {
+		runtime.GC() // or each fit would pay for fresh pages
 		sum, fit := timed(func() { floats.Sum(y) }), timed(f)
 		ratios, times = append(ratios, fit/sum), append(times, fit)
 	}

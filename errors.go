@@ -49,6 +49,9 @@ func (e *Error) Unwrap() error { return e.Err }
 
 // public returns an error of the engine as an *Error.
 func public(err error) error {
+	if err == nil {
+		return nil
+	}
 	if e := new(fault.Error); errors.As(err, &e) {
 		return (*Error)(e)
 	}

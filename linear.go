@@ -66,13 +66,15 @@ func (c *combination) Jacobian(dst *mat.Dense, s *State, _ []float64) {
 		}
 		return
 	}
-	term := numeric.Borrow(c.spec.DimY)
+	space, m := numeric.Borrow(c.spec.DimY), dst.RawMatrix()
 	for j, f := range c.basis {
-		f(*term, s)
-		dst.SetCol(j, *term)
-		clear(*term)
+		term := *space
+		f(term, s)
+		for i, v := range term {
+			m.Data[i*m.Stride+j], term[i] = v, 0
+		}
 	}
-	numeric.Release(term)
+	numeric.Release(space)
 }
 
 // Transform gives the coefficients β of a linear driver as a function of other

@@ -1,6 +1,8 @@
 package formula
 
 import (
+	"slices"
+
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/formula/internal/program"
 	"github.com/ergodrift/drift/internal/model"
@@ -19,7 +21,7 @@ func (d *driver) Form() model.Form {
 	f.Linear, f.Trusted, f.IgnoresT = spec.Linear || d.transform != nil, true, !d.basis.ReadsT()
 	f.About = d.about
 	f.NewEvaluator = func(capacity int) model.Evaluator {
-		e := &evaluator{columns: d.basis.Columns(capacity)}
+		e := &evaluator{basis: d.basis, capacity: capacity}
 		for _, entry := range d.basis.Entries {
 			e.table = append(e.table, model.Entry{Coordinate: entry.Row, Column: entry.Column})
 		}
@@ -43,13 +45,25 @@ func (d *driver) about(origin []float64) model.Form {
 }
 
 type evaluator struct {
-	columns *program.Columns
-	table   model.Table
+	basis    *program.Function
+	capacity int
+	columns  *program.Columns
+	vanishes bool // ψ is 0, and columns leaves it out
+	table    model.Table
 }
 
 func (e *evaluator) Evaluate(in *model.States, beta []float64) (model.Table, error) {
-	for k, values := range e.columns.Eval(in.N, program.Inputs{T: in.T, X: in.X, Y: in.Y, Z: in.Z}, beta) {
+	vanishes := e.basis.Homogeneous && !slices.ContainsFunc(beta, func(v float64) bool { return v != 0 })
+	if e.columns == nil || vanishes != e.vanishes {
+		if e.vanishes = vanishes; vanishes {
+			e.columns = e.basis.JacobianColumns(e.capacity)
+		} else {
+			e.columns = e.basis.Columns(e.capacity)
+		}
+	}
+	columns := e.columns.Eval(in.N, program.Inputs{T: in.T, X: in.X, Y: in.Y, Z: in.Z}, beta)
+	for k, values := range columns {
 		e.table[k].Values = values
 	}
-	return e.table, nil
+	return e.table[:len(columns)], nil
 }

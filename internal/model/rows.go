@@ -19,6 +19,7 @@ type rowEvaluator[S any] struct {
 
 	state    State
 	view     *S
+	feeds    []feed
 	beta     []float64
 	values   []float64 // in the order of the sheet; zero between calls
 	jacobian *mat.Dense
@@ -64,32 +65,24 @@ func (e *rowEvaluator[S]) Evaluate(in *States, beta []float64) (_ Table, err err
 
 // call is written out, since a fit of a user's driver spends most of its time here.
 func (e *rowEvaluator[S]) call(in *States, withPsi bool) {
-	s, values, psi := &e.state, e.values, e.values[len(e.values)-e.spec.DimY:]
-	y, levels, plain := s.Y, in.Y[:len(s.Y)], s.X == nil && s.Z == nil && in.Skip == nil
-	columns, touched := e.sheet.columns[:len(values)], e.sheet.touched[:len(values)]
-	for k, t := range in.T[:in.N] {
-		switch e.at = k; {
-		case plain:
-			s.T = t
-			for j := range y {
-				y[j] = levels[j][k]
-			}
-		case in.Skip != nil && in.Skip[k]:
+	values, psi := e.values, e.values[len(e.values)-e.spec.DimY:]
+	if !withPsi {
+		values = values[:len(values)-len(psi)]
+	}
+	e.feeds = in.feeds(e.feeds[:0], &e.state)
+	for k := range in.N {
+		if e.at = k; in.Skip != nil && in.Skip[k] {
 			continue
-		default:
-			in.read(s, k)
+		}
+		for _, f := range e.feeds {
+			*f.to = f.from[k]
 		}
 		if withPsi {
 			e.driver.Drift(psi, e.view, e.beta)
 		}
 		e.driver.Jacobian(e.jacobian, e.view, e.beta)
-		for i, v := range values {
-			if v != 0 {
-				if !touched[i] {
-					e.sheet.touch(i)
-				}
-				columns[i][k], values[i] = v, 0
-			}
+		if !e.sheet.take(values, k) {
+			e.sheet.touchAll(values, k)
 		}
 	}
 }
@@ -120,7 +113,10 @@ func (s *State) describe(withTime bool) string {
 // Blame describes value k of an entry, which is not finite or is too large.
 func (m *Model) Blame(in *States, e Entry, k int, beta []float64) *fault.Error {
 	s, method := newState(m.Form.Spec), "Drift"
-	if in.read(&s, k); e.Column < m.Form.Size {
+	for _, f := range in.feeds(nil, &s) {
+		*f.to = f.from[k]
+	}
+	if e.Column < m.Form.Size {
 		method = "Jacobian"
 	}
 	err := fault.New(fault.ErrDriver, "%s gives %g where %s", method, e.Values[k], s.describe(in.T != nil)).AtColumn(e.Coordinate)

@@ -13,20 +13,27 @@ type States struct {
 	Skip []bool
 }
 
-// read copies state k into s.
-func (in *States) read(s *State, k int) {
-	if s.T = 0; in.T != nil {
-		s.T = in.T[k]
+// feed is a value of a State, and the column that it comes from.
+type feed struct {
+	to   *float64
+	from []float64
+}
+
+// feeds appends those of s.
+func (in *States) feeds(dst []feed, s *State) []feed {
+	if in.T != nil {
+		dst = append(dst, feed{&s.T, in.T})
 	}
 	for j, y := range in.Y {
-		s.Y[j] = y[k]
+		dst = append(dst, feed{&s.Y[j], y})
 	}
 	for j, x := range in.X {
-		s.X[j] = x[k]
+		dst = append(dst, feed{&s.X[j], x})
 	}
-	if in.Z != nil {
-		kernel.Unpack(s.Z.RawSymmetric().Data, len(s.Y), in.Z, k)
+	for e := 0; in.Z != nil && e < len(s.Y)*len(s.Y); e++ {
+		dst = append(dst, feed{&s.Z.RawSymmetric().Data[e], in.Z[kernel.Pair(e/len(s.Y), e%len(s.Y))]})
 	}
+	return dst
 }
 
 // Entry is one entry of a d×(p+1) matrix, for each of many states.
@@ -51,24 +58,24 @@ type Evaluator interface {
 // so only those that are touched are allocated, cleared and listed.
 type Sheet struct {
 	dim, size, capacity int
-	columns             [][]float64 // the Jacobian row by row, and then ψ
-	touched             []bool
-	table               Table
+	// These hold the Jacobian row by row, and then ψ. A column is nil until it is touched.
+	columns, storage [][]float64
+	table            Table
 }
 
 // NewSheet returns a Sheet of dim×(size+1) entries, each for so many states.
 func NewSheet(dim, size, capacity int) *Sheet {
 	n := dim * (size + 1)
-	return &Sheet{dim: dim, size: size, capacity: capacity, columns: make([][]float64, n), touched: make([]bool, n)}
+	return &Sheet{dim: dim, size: size, capacity: capacity, columns: make([][]float64, n), storage: make([][]float64, n)}
 }
 
 // Reset sets every entry to zero.
-func (s *Sheet) Reset() { clear(s.touched) }
+func (s *Sheet) Reset() { clear(s.columns) }
 
 // At returns the values of an entry, to be added to.
 func (s *Sheet) At(coordinate, column int) []float64 {
 	e := s.index(coordinate, column)
-	if !s.touched[e] {
+	if s.columns[e] == nil {
 		s.touch(e)
 	}
 	return s.columns[e]
@@ -82,10 +89,37 @@ func (s *Sheet) index(coordinate, column int) int {
 }
 
 func (s *Sheet) touch(e int) {
-	if s.touched[e] = true; s.columns[e] == nil {
-		s.columns[e] = make([]float64, s.capacity)
+	if s.storage[e] == nil {
+		s.storage[e] = make([]float64, s.capacity)
 	}
+	s.columns[e] = s.storage[e]
 	clear(s.columns[e])
+}
+
+// take moves values, in the sheet's order, to state k. It stops and reports false at one
+// whose entry has not been touched. With no call in it, it stays in registers.
+func (s *Sheet) take(values []float64, k int) bool {
+	for e, v := range values {
+		if v == 0 {
+			continue
+		}
+		column := s.columns[e]
+		if uint(k) >= uint(len(column)) {
+			return false
+		}
+		column[k], values[e] = v, 0
+	}
+	return true
+}
+
+// touchAll finishes what take has left.
+func (s *Sheet) touchAll(values []float64, k int) {
+	for e, v := range values {
+		if v != 0 && s.columns[e] == nil {
+			s.touch(e)
+		}
+	}
+	s.take(values, k)
 }
 
 // Table returns the first n values of the entries that were touched.
@@ -93,7 +127,7 @@ func (s *Sheet) Table(n int) Table {
 	s.table = s.table[:0]
 	for a := range s.size + 1 {
 		for i := range s.dim {
-			if e := s.index(i, a); s.touched[e] {
+			if e := s.index(i, a); s.columns[e] != nil {
 				s.table = append(s.table, Entry{i, a, s.columns[e][:n]})
 			}
 		}

@@ -176,8 +176,9 @@ func (r *Record) TimeColumn(buf []float64, first, every int) []float64 {
 		}
 		return (&Matrix{data: times, rowStride: 1}).Column(buf, 0, first, every)
 	}
+	row, gap, step := float64(r.FirstStep+first), float64(every), r.Step
 	for k := range buf {
-		buf[k] = float64(r.FirstStep+first+k*every) * r.Step
+		buf[k], row = row*step, row+gap
 	}
 	return buf
 }

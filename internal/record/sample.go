@@ -30,9 +30,7 @@ func (r *Record) Dense() *Record {
 	sample, length := newSample(r, limit), limit/count
 	for k := range count {
 		from := int(float64(r.Y.Rows-length) * (float64(k) + 0.5) / float64(count))
-		for row := from; row < from+length; row++ {
-			sample.take(r, row, row == from || r.StartsSegment(row))
-		}
+		sample.take(r, from, from+length, 1, true)
 	}
 	return sample
 }
@@ -62,10 +60,7 @@ func (r *Record) Thinned() (*Record, int) {
 // thin fills an empty sample, which may share the memory of r's rows.
 func (r *Record) thin(sample *Record, every int) *Record {
 	sample.Step = r.Step * float64(every)
-	for row := 0; row < r.Y.Rows; row += every {
-		start, _ := r.Segment(row)
-		sample.take(r, row, start > row-every)
-	}
+	sample.take(r, 0, r.Y.Rows, every, false)
 	return sample
 }
 
@@ -76,16 +71,24 @@ func newSample(r *Record, rows int) *Record {
 	return &sample
 }
 
-// take appends a row of from.
-func (r *Record) take(from *Record, row int, startsSegment bool) {
-	if startsSegment && r.Y.Rows > 0 {
-		r.Breaks = append(r.Breaks, r.Y.Rows)
+// take appends every so many rows of o, from row from and before row to. It returns
+// the last of them.
+func (r *Record) take(o *Record, from, to, every int, startsSegment bool) (last int) {
+	had, count := r.Y.Rows, (to-from+every-1)/every
+	if last = from + (count-1)*every; startsSegment && had > 0 {
+		r.Breaks = append(r.Breaks, had)
 	}
-	if r.clock = append(r.clock, from.Time(row)); from.Times != nil {
+	for row := o.SegmentEnd(from); row <= last; {
+		k := (row - from + every - 1) / every
+		r.Breaks, row = append(r.Breaks, had+k), o.SegmentEnd(from+k*every)
+	}
+	r.clock = slices.Grow(r.clock, count)[:had+count]
+	if copy(r.clock[had:], o.TimeColumn(r.clock[had:], from, every)); o.Times != nil {
 		r.Times = r.clock
 	}
-	r.Y.Extend(&from.Y, row, row+1)
-	r.X.Extend(&from.X, row, row+1)
+	r.Y.extend(&o.Y, from, count, every)
+	r.X.extend(&o.X, from, count, every)
+	return last
 }
 
 // Keeper is the Sampler of a record that arrives in pieces. Its dense sample is the
@@ -128,8 +131,8 @@ func (k *Keeper) observeDense(r *Record, startsSegment bool) {
 	if k.dense == nil {
 		k.dense, k.thinned, k.every = newSample(r, 0), newSample(r, 0), 1
 	}
-	for row := 0; row < r.Y.Rows && k.dense.Y.Rows < SampleRows(r.Y.Cols); row++ {
-		k.dense.take(r, row, row == 0 && startsSegment || r.StartsSegment(row))
+	if rows := min(r.Y.Rows, SampleRows(r.Y.Cols)-k.dense.Y.Rows); rows > 0 {
+		k.dense.take(r, 0, rows, 1, startsSegment || r.StartsSegment(0))
 	}
 }
 
@@ -138,14 +141,16 @@ func (k *Keeper) observeThinned(r *Record, every, rows int) {
 	for (k.rows+rows-1)/k.every >= SampleRows(r.Y.Cols) {
 		k.halve()
 	}
-	last := -1
-	for row := (k.every - k.rows%k.every) % k.every / every; row < r.Y.Rows; row += k.every / every {
-		start, _ := r.Segment(row)
-		k.thinned.take(r, row, k.broken || start > last && r.StartsSegment(start))
-		k.broken, last = false, row
+	// breaks reports whether a segment starts after one row, and by another.
+	breaks := func(after, by int) bool {
+		start, _ := r.Segment(by)
+		return start > after && r.StartsSegment(start)
 	}
-	start, _ := r.Segment(r.Y.Rows - 1)
-	k.broken, k.rows = k.broken || start > last && r.StartsSegment(start), k.rows+rows
+	last := -1
+	if first := (k.every - k.rows%k.every) % k.every / every; first < r.Y.Rows {
+		last, k.broken = k.thinned.take(r, first, r.Y.Rows, k.every/every, k.broken || breaks(-1, first)), false
+	}
+	k.broken, k.rows = k.broken || breaks(last, r.Y.Rows-1), k.rows+rows
 }
 
 // Joined returns the rows as one segment, with even steps.

@@ -23,22 +23,22 @@ func (r *Record) Extend(piece *Record, from, to int) {
 	} else {
 		r.Times = append(r.Times, piece.Times[from:to]...)
 	}
-	r.Y.Extend(&piece.Y, from, to)
-	r.X.Extend(&piece.X, from, to)
+	r.Y.extend(&piece.Y, from, to-from, 1)
+	r.X.extend(&piece.X, from, to-from, 1)
 }
 
-func (m *Matrix) Extend(o *Matrix, from, to int) {
-	m.Rows += to - from
-	if m.Cols == 0 {
+// extend appends count rows of o, every so many from the given one.
+func (m *Matrix) extend(o *Matrix, from, count, every int) {
+	if m.Rows += count; m.Cols == 0 {
 		return
 	}
-	if o.packed() {
-		m.data = append(m.data, o.data[from*m.Cols:to*m.Cols]...)
+	if o.packed() && every == 1 {
+		m.data = append(m.data, o.data[from*m.Cols:][:count*m.Cols]...)
 		return
 	}
-	for i := from; i < to; i++ {
+	for k := range count {
 		for j := range m.Cols {
-			m.data = append(m.data, o.At(i, j))
+			m.data = append(m.data, o.At(from+k*every, j))
 		}
 	}
 }

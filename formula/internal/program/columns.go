@@ -19,8 +19,12 @@ type Columns struct {
 
 // Columns returns the means to evaluate the Entries of f, and then its value, at
 // up to capacity states at a time.
-func (f *Function) Columns(capacity int) *Columns {
-	p := f.both
+func (f *Function) Columns(capacity int) *Columns { return f.both.columns(capacity) }
+
+// JacobianColumns is like Columns, but leaves out the value.
+func (f *Function) JacobianColumns(capacity int) *Columns { return f.jacobian.columns(capacity) }
+
+func (p *Program) columns(capacity int) *Columns {
 	c := &Columns{
 		program: p, capacity: capacity, scalars: make([]float64, len(p.steps)), columns: make([][]float64, len(p.steps)),
 		ones: make([]float64, capacity), outputs: make([][]float64, len(p.outputs)),

@@ -97,6 +97,8 @@ func (p *Program) each(s *drift.State, theta []float64, put func(output int, v f
 type Function struct {
 	// Entries lists the entries of the Jacobian that are not always zero.
 	Entries []symbolic.Entry
+	// Homogeneous reports that f is its Jacobian times θ.
+	Homogeneous bool
 
 	value, jacobian *Program
 	both            *Program // the entries, and then the value
@@ -109,7 +111,14 @@ func NewFunction(g *symbolic.Graph, f []*symbolic.Node) *Function {
 	for _, e := range entries {
 		slopes = append(slopes, e.Node)
 	}
-	return &Function{entries, Compile(f...), Compile(slopes...), Compile(append(slopes, f...)...)}
+	atZero := func(n *symbolic.Node) *symbolic.Node {
+		if n.Op == symbolic.Param {
+			return g.Const(0)
+		}
+		return n
+	}
+	homogeneous := !slices.ContainsFunc(f, func(n *symbolic.Node) bool { return !n.Affine() || !g.Substitute(n, atZero).Is(0) })
+	return &Function{entries, homogeneous, Compile(f...), Compile(slopes...), Compile(append(slopes, f...)...)}
 }
 
 // Drift writes the value into dst.
