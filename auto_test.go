@@ -324,7 +324,7 @@ func TestAutoNeedsFifteenRows(t *testing.T) {
 
 func TestStepsWithNoMemoryDoNotPassForARate(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(12) {
+	for seed := range uint64(48) {
 		data := columns(perRow([]int{40, 400, 4000}[seed%3], 20, seed))
 		if seed%4 == 3 {
 			data.Step, data.Times = 0, unevenTimes(rowsOf(data)-1, 1)
@@ -333,7 +333,7 @@ func TestStepsWithNoMemoryDoNotPassForARate(t *testing.T) {
 		if errors.Is(err, drift.ErrUnidentified) && strings.Contains(err.Error(), "memory") {
 			continue
 		}
-		if rev := must(must(res, err).Reversion(0.999)); rev.Rate.Upper != inf && !warns(res, drift.WarnCoarseSteps) {
+		if rev := must(must(res, err).Reversion(0.999)); rev.Rate.Upper != inf && (data.Times == nil || rev.Rate.Upper < 20) || rev.P > 0.05 {
 			t.Errorf("seed %d: %v", seed, res)
 		}
 	}

@@ -81,27 +81,30 @@ func Invert(p Problem) (_ Intervals, bootstrapped bool) {
 		return out, false
 	}
 	in.cov.SubsetSym(p.Cov, in.free)
-	short, doubt := false, float64(closed)
+	skewed, doubt := false, float64(closed)
 	if p.Reverts {
 		rate := in.measureRate()
-		if short = rate.Estimate < longSpan*rate.StdErr; short {
+		short := rate.Estimate < longSpan*rate.StdErr
+		if short {
 			if w := p.World(); w != nil {
 				in.simulator = newSimulator(w)
 			}
+		}
+		if skewed = short || rate.Estimate*p.Step > 1; skewed { // on coarse steps it is e^{−κh} that is normal
 			rate.Curve = trace(in.rateScore, rate.Estimate, rate.StdErr, closed, 0)
 			doubt = min(in.rateScore(0), closed)
 		}
 		if !(rate.StdErr > 0) || math.IsNaN(doubt) {
 			return out, false
 		}
-		if rate.P = distuv.UnitNormal.Survival(doubt); !short {
+		if rate.P = distuv.UnitNormal.Survival(doubt); !skewed {
 			rate.P = distuv.UnitNormal.Survival(rate.Estimate / rate.StdErr)
 		}
 		if p.OneRate {
 			out.Rate = rate
 		}
 	}
-	if short || p.Freedom != nil {
+	if skewed || p.Freedom != nil {
 		out.Curves = make([]*Curve, len(p.Theta))
 		for k, j := range in.free {
 			out.Curves[j] = in.curve(k, out.Rate, max(doubt, 0))

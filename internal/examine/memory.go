@@ -2,6 +2,7 @@ package examine
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -104,6 +105,15 @@ func TickLag(r *record.Record) (lag int) {
 		}
 	}
 	return lag
+}
+
+// Forgets reports whether some coordinate shows no memory from one row to the next,
+// so that an earlier row is no instrument for it.
+func (e *Residuals) Forgets() bool {
+	return slices.ContainsFunc(e.levels, func(y []float64) bool {
+		n := float64(len(y))
+		return n > 2 && stat.Correlation(y[1:], y[:len(y)-1], nil) < min(4/math.Sqrt(n), 0.3)
+	})
 }
 
 // Direct returns the strongest echo at lag one, for a fit with no lag of a drift that

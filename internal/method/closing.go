@@ -207,7 +207,8 @@ func (c *closing) intervals() {
 	p := bootstrap.Problem{Model: f.Model, Theta: s.At.Theta, Cov: s.RobustCov, Freedom: s.Freedom, OneRate: c.line.OneSlope, World: c.world}
 	p.Reverts = dim == 1 && c.line.Affine && r.Rates().Estimated
 	steps := f.Samples.Dense().StepQuantiles(0.1, 0.5)
-	p.Step, p.Fastest = steps[1], pilot.Resolvable(f.Rows, steps[0])
+	// Steps much longer than 1/κ tell nothing of it.
+	p.Step, p.Fastest = min(max(1/r.Rates().Fastest, steps[0]), steps[1]), pilot.Resolvable(f.Rows, steps[0])
 	if free > maxBootstrapped {
 		p.World = func() *bootstrap.World { return nil }
 	}
@@ -218,6 +219,8 @@ func (c *closing) intervals() {
 		c.tell("intervals: from a bootstrap, as normal ones do not hold on a span this short")
 	case s.Freedom != nil:
 		c.tell("intervals: Student's, from the robust errors")
+	case intervals.Curves != nil:
+		c.tell("intervals: from the robust errors, allowing for the error of the rate")
 	default:
 		c.tell("intervals: normal, from the robust errors")
 	}

@@ -41,7 +41,7 @@ type Trial struct {
 	Plan      pass.Plan // with the estimate as Near
 	Residuals *examine.Residuals
 	perStep   float64 // κh, for the fastest rate
-	dear      bool    // the lag has cost a parameter most of its precision
+	dear      bool    // a lag of 1 costs a parameter most of its precision
 }
 
 // Try fits the sample with a lag.
@@ -59,8 +59,8 @@ func (p *Pilot) Try(lag int, ownCentres bool) (*Trial, error) {
 	}
 	plan.Near, p.Plan.Near = s.At.Theta, s.At.Theta
 	t := &Trial{Plan: plan, perStep: Fastest(plan.Model, plan.Near) * p.Sample.StepQuantiles(0.5)[0]}
-	t.dear = Dearest(plan.Model, s) >= 0
 	t.Residuals, _, err = Examine(p.Context, plan, p.Sample, plan.Near)
+	t.dear = err == nil && lag == 1 && (Dearest(plan.Model, s) >= 0 || t.Residuals.Forgets())
 	return t, err
 }
 
@@ -113,6 +113,8 @@ func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
 	if floor == 0 && (err != nil || t.dear || !t.keepsLag()) {
 		none, failure := p.Try(0, ownCentres)
 		switch {
+		case failure != nil && err == nil && t.dear:
+			return nil, failure
 		case failure != nil:
 			return t, cmp.Or(err, fault.Interrupted(p.Context))
 		case err != nil || !none.asksForLag() && (t.dear || !none.keepsLag()):
@@ -163,8 +165,12 @@ func (t *Trial) keepsLag() bool {
 
 // asksForLag is for a trial with none. The dearer a lag, the more evidence it takes.
 func (t *Trial) asksForLag() bool {
-	m, c := t.Plan.Model, t.Residuals.Correlations(NearLags)
+	m, c := t.Plan.Model, t.Residuals.Correlations(1+NearLags)
 	if c.Exceeds(c.Beyond(0, NearLags, Least(m)), EchoErrors+min(t.perStep, 2)/2) {
+		return true
+	}
+	// Under heavy noise a slow rate shows only as a faint, long echo, which few rows blur.
+	if echo := c.Beyond(1, NearLags, Least(m)); echo.Sum > 0 && c.Exceeds(echo, max(math.Log(float64(t.Residuals.Len()))/2.4, 2.3)) {
 		return true
 	}
 	// A bias that this test misses is about as many errors as its z. At this z, false
@@ -173,7 +179,7 @@ func (t *Trial) asksForLag() bool {
 	if t.Residuals.Len() < FewSteps {
 		z = max(z, EchoErrors)
 	}
-	return m.Form.Spec.IgnoresZ && len(m.Estimated(t.Plan.Near)) == m.Dim() && m.Line(t.Plan.Near).Affine && c.Exceeds(c.Direct(), z)
+	return m.Form.Spec.IgnoresZ && len(m.Estimated(t.Plan.Near)) == m.Dim() && m.Line(t.Plan.Near).Affine && c.Exceeds(c.Direct(), z) && !t.Residuals.Forgets()
 }
 
 // Smoothing returns the number of later residuals to average each with.
