@@ -207,6 +207,16 @@ func (c *Curve) Test(d drift.Driver, res *drift.Result) (drift.Test, error) {
 	return c.evidence.test(thetas[0], thetas[1:]), nil
 }
 
+// allows returns the P of the hypothesis that another spline would do.
+func (c *Curve) allows(other *spline) float64 {
+	points := c.spline.grid(4)
+	return c.evidence.test(make([]float64, len(c.theta)), c.spline.project(points, other.design(points))).P
+}
+
+func (c *Curve) warn(message string) {
+	c.Warnings = append(c.Warnings, &drift.Warning{Kind: WarnResolution, Size: float64(len(c.spline.pieces)), Message: message})
+}
+
 // tabulate returns the columns of a tangent, with a row for each point.
 func (c *Curve) tabulate(t *tangent, points []float64) (values *mat.Dense, err error) {
 	defer fault.Catch(&err, drift.ErrDriver, "the driver")

@@ -16,6 +16,7 @@ import (
 	"github.com/ergodrift/drift/internal/pass"
 	"github.com/ergodrift/drift/internal/pilot"
 	"github.com/ergodrift/drift/internal/record"
+	"github.com/ergodrift/drift/internal/review"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -38,18 +39,22 @@ func judge(ctx context.Context, d drift.Driver, data drift.Data, lag int, choose
 	if failure == nil {
 		f, failure = conclude(ctx, plan, r, lag, false)
 	}
-	switch {
-	case failure == nil && !f.weak:
-		_, err = choose(f.evidence)
-		return f.warnings(drift.WarnOwnCentres), err
-	case failure == nil:
-		warnings = f.warnings(drift.WarnOwnCentres)
-	case !errors.Is(failure, drift.ErrUnidentified) && !errors.Is(failure, drift.ErrNoConvergence):
+	if failure == nil {
+		warnings = f.warnings(func(w review.Warning) bool { return w.Kind == string(drift.WarnOwnCentres) })
+		if !f.weak {
+			_, err = choose(f.evidence)
+			return warnings, err
+		}
+	} else if r == nil || !errors.Is(failure, drift.ErrUnidentified) && !errors.Is(failure, drift.ErrNoConvergence) {
 		return nil, failure
+	}
+	first := -1 // on coarse steps any lag would hide all terms, and so never be put right
+	if plan != nil {
+		first = min(plan.Rules.Lag, 1)
 	}
 	m, err := topic.Unfitted(d, r)
 	if err == nil {
-		plan, err = method.Auto{Lag: cmp.Or(lag, 1)}.Start(ctx, m, r, true)
+		plan, err = method.Auto{Lag: cmp.Or(lag, first)}.Start(ctx, m, r, true)
 	}
 	if err != nil {
 		return nil, topic.Public(err)
@@ -127,11 +132,10 @@ func conclude(ctx context.Context, plan *pass.Plan, r *record.Record, lag int, o
 	return done, carries(s.Notes.Used*rules.Block, r.Y.Cols, size)
 }
 
-// warnings returns those of the given kinds, or all.
-func (f *fitted) warnings(kinds ...drift.WarningKind) (list []error) {
+func (f *fitted) warnings(wanted func(review.Warning) bool) (list []error) {
 	for _, w := range f.Warnings {
-		if kind := drift.WarningKind(w.Kind); kinds == nil || slices.Contains(kinds, kind) {
-			list = append(list, &drift.Warning{Kind: kind, Size: w.Size, Message: w.Message})
+		if wanted(w) {
+			list = append(list, &drift.Warning{Kind: drift.WarningKind(w.Kind), Size: w.Size, Message: w.Message})
 		}
 	}
 	return list

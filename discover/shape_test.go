@@ -31,7 +31,7 @@ func TestBandHoldsTheWholeCurve(t *testing.T) {
 	missed := 0
 	for seed := range uint64(paths) {
 		psi := []func(float64) float64{line, doubleWell, steep}[seed%3]
-		if !holds(must(Shape(t.Context(), scalar(8000, seed, psi), nil))(t), psi) {
+		if !holds(must(Shape(t.Context(), scalar(4000, seed, psi), nil))(t), psi) {
 			missed++
 		}
 	}
@@ -41,12 +41,13 @@ func TestBandHoldsTheWholeCurve(t *testing.T) {
 }
 
 func TestPiecesFollowTheData(t *testing.T) {
-	bent := must(Shape(t.Context(), scalar(100_000, 1, steep), nil))(t)
-	if len(bent.spline.pieces) <= 4 || !holds(bent, steep) {
-		t.Errorf("%d pieces give\n%v", len(bent.spline.pieces), bent)
+	for name, psi := range map[string]func(float64) float64{"steep": steep, "rippled": func(y float64) float64 { return 1.5*math.Sin(6*y) - y }} {
+		if c := must(Shape(t.Context(), scalar(60_000, 1, psi), nil))(t); len(c.spline.pieces) <= 4 || !holds(c, psi) {
+			t.Errorf("%s: %d pieces give\n%v", name, len(c.spline.pieces), c)
+		}
 	}
 	for name, data := range map[string]drift.Data{
-		"jump":        scalar(100_000, 1, func(y float64) float64 { return -math.Copysign(3, y) }),
+		"jump":        scalar(60_000, 1, func(y float64) float64 { return -math.Copysign(3, y) }),
 		"heavy noise": scenario.Record{Steps: 10_000, Kappa: 0.02, Noise: 4}.Data(1),
 	} {
 		if c := must(Shape(t.Context(), data, nil))(t); !errors.Is(errors.Join(c.Warnings...), WarnResolution) {

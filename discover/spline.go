@@ -59,19 +59,6 @@ func knotAt(sorted []float64, place float64) float64 {
 	return at(z)/2 + (lo+(hi-lo)*(z+edge)/(2*edge))/2
 }
 
-// refine halves each piece whose halves are wider than least. It reports whether all were.
-func (s *spline) refine(sorted []float64, least float64) (_ *spline, all bool) {
-	places, ends := slices.Clone(s.places), slices.Concat([]float64{0}, s.places, []float64{1})
-	for i, from := range ends[:len(ends)-1] {
-		middle := (from + ends[i+1]) / 2
-		if knot := knotAt(sorted, middle); min(knot-knotAt(sorted, from), knotAt(sorted, ends[i+1])-knot) > least {
-			places = append(places, middle)
-		}
-	}
-	slices.Sort(places)
-	return newSpline(sorted, places), len(places) == 2*len(s.places)+1
-}
-
 // newPiece runs the recursion of Cox and de Boor on polynomials.
 func (s *spline) newPiece(i int) piece {
 	p := piece{start: s.knots[i], scale: 1 / (s.knots[i+1] - s.knots[i]), terms: [4]cubic{{1}}}
@@ -126,7 +113,7 @@ func (s *spline) at(y float64, theta []float64) (psi float64) {
 	return psi
 }
 
-// Spec names each coefficient, for the warnings, by the y at which it is about ψ.
+// Spec names each coefficient, for errors, by the y at which it is about ψ.
 func (s *spline) Spec() drift.Spec {
 	spec := drift.Spec{DimY: 1, Linear: true, IgnoresZ: true}
 	for a := range s.size() {
@@ -175,16 +162,21 @@ func (s *spline) scatter(columns []float64, stride int, ys []float64) (reached u
 	return reached
 }
 
-// project returns, for each function of y, the θ that is nearest to it on a sample. Row k
-// of values holds the functions at sample[k].
-func (s *spline) project(sample []float64, values *mat.Dense) [][]float64 {
-	design := mat.NewDense(len(sample), s.size(), nil)
-	for k, y := range sample {
+// design returns the terms, with a row for each point.
+func (s *spline) design(points []float64) *mat.Dense {
+	design := mat.NewDense(len(points), s.size(), nil)
+	for k, y := range points {
 		first, terms := s.terms(y)
 		copy(design.RawRowView(k)[first:], terms[:])
 	}
+	return design
+}
+
+// project returns, for each function of y, the θ that is nearest to it on a sample. Row k
+// of values holds the functions at sample[k].
+func (s *spline) project(sample []float64, values *mat.Dense) [][]float64 {
 	var solved mat.Dense
-	_ = solved.Solve(design, values) // the sample has points in every piece
+	_ = solved.Solve(s.design(sample), values) // the sample has points in every piece
 	_, count := values.Dims()
 	thetas := make([][]float64, count)
 	for j := range thetas {

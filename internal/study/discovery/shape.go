@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -27,7 +28,9 @@ func bandTable() table {
 	}
 	long := scalar(tanh, true, 0)
 	long.span = 2000
-	t.rows = append(t.rows, band("tanh, moving, 200,000 steps", 4, long.draw, tanh, "-a*tanh(2*y)"),
+	rippled := func(y float64) float64 { return 3*math.Sin(5*y) - y }
+	t.rows = append(t.rows, band("ripples, 3 sin 5y − y", 2, scalar(rippled, false, 0).draw, rippled, "a*sin(5*y) - b*y"),
+		band("tanh, moving, 200,000 steps", 4, long.draw, tanh, "-a*tanh(2*y)"),
 		band("double well", 2, doubleWell, func(y float64) float64 { return 4*y - 4*y*y*y }, "a*y - b*y^3"))
 	for _, name := range []string{"short", "heavy-noise", "tick", "averaged", "coarse-uneven", "tracks"} {
 		r := scenario.Named(name).Record
