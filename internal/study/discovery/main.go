@@ -1,7 +1,7 @@
 // Discovery measures package discover on simulated paths, and prints the figures of
 // docs/discover.md as Markdown tables.
 //
-//	go run ./internal/study/discovery -paths 200 -only select/
+//	go run ./internal/study/discovery -only select/
 //
 // A case is named table/row. A path on which a call fails counts as a miss in every
 // column that wants a high share, and its error is printed.
@@ -37,7 +37,7 @@ type row struct {
 func tables() []table { return []table{selectTable(), compareTable(), bandTable(), wellsTable()} }
 
 func main() {
-	paths := flag.Int("paths", 400, "paths of each case; long cases get a share of them")
+	paths := flag.Int("paths", 200, "paths of each case; long cases get a share of them")
 	seed := flag.Uint64("seed", 1, "seed of the paths")
 	only := regexp.MustCompile("")
 	flag.Func("only", "a regular expression for the cases to run", func(text string) (err error) {

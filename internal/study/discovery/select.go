@@ -22,9 +22,9 @@ func selectTable() table {
 		columns: []string{"exact", "a false term", "unweighted, p = 0.05: exact", "a false term", "p = 0.001: exact"},
 		rows: []row{
 			selection("sparse, T = 78", 2, 1, sparse(78, false, 0)),
-			selection("sparse, T = 127, moving", 4, 1, sparse(127, true, 0)),
-			selection("sparse, T = 200, noise", 4, 1, sparse(200, false, 0.5)),
-			selection("Lorenz, T = 273", 10, 2, lorenz),
+			selection("sparse, T = 127, moving", 2, 1, sparse(127, true, 0)),
+			selection("sparse, T = 200, noise", 2, 1, sparse(200, false, 0.5)),
+			selection("Lorenz, T = 273", 5, 2, lorenz),
 			selection("double well", 2, 5, func(*rand.Rand) (source, []int) { return doubleWell, []int{1, 3} }),
 			selection("walk", 1, 5, reversion(scenario.Record{Steps: 2000})),
 			selection("walk, moving, noise", 1, 5, reversion(scenario.Record{Steps: 2000, Moving: true, Noise: 0.5})),
