@@ -186,6 +186,54 @@ func TestBandsFollowTheVolatility(t *testing.T) {
 	}
 }
 
+// walk returns 3,000 rows whose move into row k has the given standard deviation.
+func walk(stdDev func(k int) float64) drift.Data {
+	rng, y := rand.New(rand.NewPCG(1, 2)), make([]float64, 3000)
+	for k := 1; k < len(y); k++ {
+		y[k] = y[k-1] + stdDev(k)*rng.NormFloat64()
+	}
+	return drift.Data{Y: mat.NewVecDense(len(y), y), Step: 1}
+}
+
+func TestFirstStormOrCalm(t *testing.T) {
+	for _, now := range []float64{0.25, 4} {
+		data := walk(func(k int) float64 { return math.Pow(now, float64(k/2950)) })
+		fan := newFan(t, reverting, data, exact(0, 0), forecast.Options{Steps: 1})
+		// Fifty moves give their size to 11%.
+		if got := (fan.Quantile(1, 0, 0.95) - fan.Quantile(1, 0, 0.05)) / 3.29; math.Abs(got/now-1) > 0.3 {
+			t.Errorf("the volatility is %.2f, want %g", got, now)
+		}
+	}
+}
+
+func TestFaultyFeeds(t *testing.T) {
+	stale, misprint := walk(func(k int) float64 { return float64(k / 1500) }), walk(func(int) float64 { return 1 })
+	misprint.Y.(*mat.VecDense).SetVec(1500, 1e4)
+	for kind, data := range map[drift.WarningKind]drift.Data{drift.WarnSkipped: stale, drift.WarnOutlier: misprint} {
+		fan := newFan(t, reverting, data, exact(0, 0), forecast.Options{Steps: 5})
+		if wantNormal(t, fan, 5, 0, last(data, 0), 5); !errors.Is(errors.Join(fan.Warnings...), kind) {
+			t.Errorf("the warnings are %v, want %v", fan.Warnings, kind)
+		}
+	}
+}
+
+func TestWeekendsAddNoVariance(t *testing.T) {
+	data := walk(func(int) float64 { return 1 })
+	for k := range 3000 {
+		data.Step, data.Times = 0, append(data.Times, float64(k+k/5*2))
+	}
+	wantNormal(t, newFan(t, reverting, data, exact(0, 0), forecast.Options{Steps: 20}), 20, 0, last(data, 0), 20)
+}
+
+func TestShortSpanDoesNotExplode(t *testing.T) {
+	data := scenario.Record{Steps: 20, Kappa: 0.3}.Data(3)
+	// A walk whose drift is known from 20 steps has a deviation of 25 after 100 more.
+	fan := newFan(t, reverting, data, fit(t, reverting, data), forecast.Options{Steps: 100})
+	if width := fan.Quantile(100, 0, 0.95) - fan.Quantile(100, 0, 0.05); width < 4 || width > 2*3.29*25 {
+		t.Errorf("the band is %g wide", width)
+	}
+}
+
 func TestPathsBeyondTheDrift(t *testing.T) {
 	data := scenario.Record{Steps: 300, Kappa: 0.1, Mu: 7}.Data(1)
 	fan := newFan(t, must(formula.Parse("a*sqrt(y)")), data, exact(-0.1), forecast.Options{Steps: 50, Paths: 250})

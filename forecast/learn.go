@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/ergodrift/drift/internal/kernel"
 )
@@ -25,18 +26,21 @@ type reading struct {
 }
 
 // tuning is a filter in coordinates that have no bounds. The last two, the first level and
-// the noise, may be left off: without noise the level starts at the residuals' mean size.
+// the noise, may be left off: without noise the level starts at steady.
 type tuning []float64
 
 // The prior is that of daily prices, and so loose that a few hundred rows overrule it.
 var prior, priorWidth = tuning{-3.2, -3.5, -1.4, 0, -0.25, 0, 0}, tuning{1.5, 1.2, 1.2, 0.4, 0.2, 3, 3}
+
+// steady is σ over the mean size of normal residuals, as the likelihood sees it.
+const steady = 1.1
 
 const quiet = 5 // the length of a tuning without noise
 
 // filter keeps within bounds that keep σ positive.
 func (t tuning) filter() filter {
 	upTo := func(most, v float64) float64 { return most / (1 + math.Exp(-v)) }
-	f := filter{start: 1, fade: upTo(0.4, t[0]), drag: upTo(0.05, t[1]), response: upTo(0.3, t[2]), lean: math.Tanh(t[3]), usual: upTo(2, t[4])}
+	f := filter{start: steady, fade: upTo(0.4, t[0]), drag: upTo(0.05, t[1]), response: upTo(0.3, t[2]), lean: math.Tanh(t[3]), usual: upTo(2, t[4])}
 	if len(t) > quiet {
 		f.start, f.noise = math.Exp(t[quiet]), math.Exp(2*t[quiet+1])
 	}
@@ -46,7 +50,7 @@ func (t tuning) filter() filter {
 // read runs the filters side by side, which hides the wait for each step's result.
 func (s series) read(readings []reading) {
 	first := s.residuals[:min(len(s.residuals), 32)]
-	start := floats.Norm(first, 1)/float64(len(first)) + 0.01
+	start := floats.Norm(first, 1)/float64(len(first))*steady + 0.01
 	for i := range readings {
 		readings[i].sigma, readings[i].level = start, readings[i].start
 	}
@@ -72,6 +76,15 @@ func (s series) newReadings(count int) []reading {
 	}
 	return readings
 }
+
+func (s series) readBy(t tuning) reading {
+	one := s.newReadings(1)
+	one[0].filter = t.filter()
+	s.read(one)
+	return one[0]
+}
+
+func (s series) rough() reading { return s.readBy(prior[:quiet]) }
 
 // freedom is that of the Student's t whose likelihood tunes a filter. It keeps a few
 // wild rows from deciding, and is not the law of the shocks that are drawn.
@@ -190,10 +203,7 @@ func (s series) whiten(stdDevs []float64) (memory []float64, left series) {
 // that bounce back may come of noise, which stays as it is in a storm, or of a memory,
 // which grows with it. The likelihood tells which.
 func (s series) learn() (r reading, memory []float64) {
-	one := s.newReadings(1)
-	one[0].filter = prior[:quiet].filter()
-	s.read(one)
-	memory, left := s.whiten(one[0].stdDevs)
+	memory, left := s.whiten(s.rough().stdDevs)
 	t, score := left.tune(slices.Clone(prior[:quiet]))
 	if len(memory) > 0 && memory[0] < 0 {
 		b := min(-memory[0], 0.9) // as the moving average e_k − b·e_{k−1}
@@ -201,7 +211,31 @@ func (s series) learn() (r reading, memory []float64) {
 			t, memory, left = noisy, nil, s
 		}
 	}
-	one[0].filter = t.filter()
-	left.read(one)
-	return one[0], memory
+	r = left.readBy(t)
+	r.catchUp(s.gaps)
+	return r, memory
+}
+
+// catchUp rescales σ if the latest surprises are plainly too large or too small. A filter
+// that was tuned on a steady past is slow to see its first storm.
+func (r *reading) catchUp(gaps []gap) {
+	n, sizes := len(r.z), make([]float64, len(r.z))
+	for k, z := range r.z {
+		sizes[k] = min(math.Abs(z), maxSize)
+	}
+	usual, variance := stat.MeanVariance(sizes, nil)
+	now, _ := r.spread(&r.belief, gap{gaps[n-1].decay, 1})
+	evidence, factor := 14.0, 1.0 // twice a log-likelihood ratio, which chance seldom gives
+	var sum, moves float64
+	for m := 1; m <= min(250, n/2); m++ {
+		sum, moves = sum+sizes[n-m], moves+sizes[n-m]*r.stdDevs[n-m]/math.Sqrt(gaps[n-m].variance)
+		ratio := sum / float64(m) / usual
+		if e := 2 * float64(m) * usual * usual / variance * (ratio - 1 - math.Log(ratio)); m >= 8 && e > evidence {
+			evidence, factor = e, max(moves/float64(m)/usual/now, 0.1)
+			if (ratio > 1) != (factor > 1) { // the filter has caught up by itself
+				factor = 1
+			}
+		}
+	}
+	r.sigma, r.level = factor*r.sigma, factor*r.level
 }

@@ -1,8 +1,8 @@
 package forecast
 
 import (
+	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,10 +21,12 @@ const leastSteps, mostSteps = 10, 5000
 
 // past is what the latest steps of a record say of the next.
 type past struct {
+	rows, ages  []int   // where each starts, and the steps before it in its segment
 	step        float64 // the typical one
 	coordinates []coordinate
 	cov         *mat.SymDense // Z, where every σ is 1
 	errors      thetaErrors
+	warnings    []error
 }
 
 // coordinate is what the past says of one.
@@ -32,6 +34,7 @@ type coordinate struct {
 	reading            // its z are the shocks to draw from
 	last, unit float64 // the last value, and the unit of all the rest
 	ceiling    float64 // of σ
+	power      float64 // to which a gap's variance is raised
 	memory     []float64
 	recent     []float64 // the last residuals, latest first
 	// With its own centre, the last segment adds pull to each move, give or take pullError.
@@ -39,78 +42,77 @@ type coordinate struct {
 }
 
 func newPast(ctx context.Context, f *flow, r *record.Record, res *drift.Result) (*past, error) {
-	rows, ages := latestSteps(r)
-	n, last := len(rows), r.Y.Rows-1
-	if n < leastSteps {
+	p := &past{step: r.Step, rows: latestSteps(r)}
+	if n := len(p.rows); n < leastSteps {
 		return nil, fault.New(fault.ErrTooFewRows, "there are %d steps, and %d are needed to learn the volatility", n, leastSteps)
 	}
-	p := &past{step: r.Step}
-	for k := 0; r.Times != nil && k < n; k++ {
-		p.step += r.Duration(rows[k], 1) / float64(n)
+	if err := p.dropStale(r); err != nil {
+		return nil, err
 	}
-	residuals, err := f.residuals(ctx, r, rows)
+	p.ages = make([]int, len(p.rows))
+	for k, row := range p.rows {
+		if k > 0 && row == p.rows[k-1]+1 {
+			p.ages[k] = p.ages[k-1] + 1
+		}
+		if r.Times != nil {
+			p.step += r.Duration(row, 1) / float64(len(p.rows))
+		}
+	}
+	residuals, err := f.residuals(ctx, r, p.rows)
 	if err != nil {
 		return nil, err
 	}
 	for j, column := range residuals {
-		if err := fault.Interrupted(ctx); err != nil {
+		s := series{column, slices.Repeat([]gap{f.gap(j, p.step, p.step)}, len(column)), p.ages}
+		for k := 0; r.Times != nil && k < len(column); k++ {
+			s.gaps[k] = f.gap(j, r.Duration(p.rows[k], 1), p.step)
+		}
+		p.clipMisprints(r, j, s)
+		if err := cmp.Or(fault.Interrupted(ctx), p.add(r, j, s, res)); err != nil {
 			return nil, err
 		}
-		c := coordinate{last: r.Y.At(last, j), unit: floats.Norm(column, 1) / float64(n)}
-		switch {
-		case !numeric.Finite(c.unit):
-			return nil, fault.Overflow()
-		case c.unit == 0 || !slices.ContainsFunc(rows, func(row int) bool { return r.Y.At(row, j) != r.Y.At(row+1, j) }):
-			return nil, fault.New(fault.ErrConstant, "the last %d steps show no volatility", n).AtColumn(j)
-		}
-		kernel.Scale(column, 1/c.unit, column)
-		s := series{column, slices.Repeat([]gap{f.gap(j, p.step, p.step)}, n), ages}
-		for k := 0; r.Times != nil && k < n; k++ {
-			s.gaps[k] = f.gap(j, r.Duration(rows[k], 1), p.step)
-		}
-		behind := ages[n-1] + 1 // the steps of the last segment
-		if r.StartsSegment(last) {
-			behind = 0
-		}
-		if res.OwnCentres {
-			c.pull, c.pullError = s.centre(behind)
-		}
-		c.reading, c.memory = s.learn()
-		c.recent = make([]float64, len(c.memory))
-		for i := range min(len(c.recent), behind) {
-			c.recent[i] = column[n-1-i]
-		}
-		if behind == 0 {
-			c.misread, c.doubt = 0, c.noise
-		}
-		c.ceiling = 10 * floats.Max(c.stdDevs)
-		// The drift is the model's to give. And residuals are smaller than new shocks, by
-		// what was fitted to them.
-		floats.AddConst(-stat.Mean(c.z, nil), c.z)
-		floats.Scale(1+min(2+float64(len(res.Theta)/len(residuals)+len(c.memory))/2, 0.25*float64(n))/float64(n), c.z)
-		p.coordinates = append(p.coordinates, c)
 	}
 	p.cov = p.covariance()
 	p.errors, err = newThetaErrors(f, res)
 	return p, err
 }
 
-// latestSteps returns the rows at which they start, and how many of them come before
-// each in its segment.
-func latestSteps(r *record.Record) (rows, ages []int) {
-	for row := r.Y.Rows - 2; row >= 0 && len(rows) < mostSteps; row-- {
-		if r.Breaks == nil || !r.StartsSegment(row+1) {
-			rows = append(rows, row)
-		}
+// add learns coordinate j from its residuals.
+func (p *past) add(r *record.Record, j int, s series, res *drift.Result) error {
+	n, last := len(p.rows), r.Y.Rows-1
+	c := coordinate{last: r.Y.At(last, j), unit: floats.Norm(s.residuals, 1) / float64(n), power: 1}
+	switch {
+	case !numeric.Finite(c.unit):
+		return fault.Overflow()
+	case c.unit == 0:
+		return fault.New(fault.ErrConstant, "the last %d steps show no volatility", n).AtColumn(j)
 	}
-	slices.Reverse(rows)
-	ages = make([]int, len(rows))
-	for k := 1; k < len(rows); k++ {
-		if rows[k] == rows[k-1]+1 {
-			ages[k] = ages[k-1] + 1
-		}
+	kernel.Scale(s.residuals, 1/c.unit, s.residuals)
+	behind := p.ages[n-1] + 1 // the steps that lead up to the last row
+	if p.rows[n-1] != last-1 {
+		behind = 0
 	}
-	return rows, ages
+	if res.OwnCentres {
+		c.pull, c.pullError = s.centre(behind)
+	}
+	if r.Times != nil {
+		c.power = s.flattenGaps()
+	}
+	c.reading, c.memory = s.learn()
+	c.recent, c.ceiling = make([]float64, len(c.memory)), 10*max(floats.Max(c.stdDevs), c.sigma)
+	for i := range min(len(c.recent), behind) {
+		c.recent[i] = s.residuals[n-1-i]
+	}
+	if behind == 0 {
+		c.misread, c.doubt = 0, c.noise
+	}
+	// The drift is the model's to give. And residuals are smaller than new shocks, by what
+	// was fitted to them.
+	fitted := float64(len(res.Theta)/r.Y.Cols + len(c.memory))
+	floats.AddConst(-stat.Mean(c.z, nil), c.z)
+	floats.Scale(1+min((2+fitted/2)/float64(n), 0.25), c.z)
+	p.coordinates = append(p.coordinates, c)
+	return nil
 }
 
 // residuals returns each coordinate's moves from the given rows, less their drift.
@@ -153,23 +155,6 @@ func (f *flow) residuals(ctx context.Context, r *record.Record, rows []int) ([][
 		}
 	}
 	return residuals, nil
-}
-
-// centre takes each segment's mean off its residuals. It returns what is known of that
-// of the last segment, which has so many steps, from them and from the other segments.
-func (s series) centre(steps int) (mean, stdErr float64) {
-	var between, segments float64
-	for to := len(s.residuals); to > 0; to -= s.ages[to-1] + 1 {
-		part := s.residuals[to-1-s.ages[to-1] : to]
-		own := stat.Mean(part, nil)
-		if floats.AddConst(-own, part); segments == 0 {
-			mean = own
-		}
-		between, segments = between+own*own, segments+1
-	}
-	precision := float64(steps) / stat.Variance(s.residuals, nil)
-	total := precision + segments/between
-	return mean * precision / total, 1 / math.Sqrt(total)
 }
 
 func (p *past) covariance() *mat.SymDense {

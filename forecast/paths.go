@@ -3,6 +3,7 @@ package forecast
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -34,7 +35,8 @@ func (c *coordinate) newBundle(rng *rand.Rand, n int) bundle {
 // shock adds to y, which has followed the drift, the shocks of the given past steps. It
 // writes the rows as they are read, and leaves y without their noise.
 func (b *bundle) shock(rows, y []float64, g gap, picks []int) {
-	next := b.residuals[len(b.memory)]
+	next, pulled := b.residuals[len(b.memory)], g.variance
+	g.variance = math.Pow(g.variance, b.power)
 	clear(next)
 	for i, weight := range b.memory {
 		kernel.Combine(next, 1, next, weight, b.residuals[i])
@@ -45,8 +47,9 @@ func (b *bundle) shock(rows, y []float64, g gap, picks []int) {
 		if b.update(belief, z, stdDev, signal); belief.sigma > b.ceiling {
 			belief.sigma = b.ceiling
 		}
+		belief.level += b.drag / 4 * (b.start - belief.level) // or it would wander without end
 		next[k] += z * stdDev
-		rows[k] = y[k] + b.unit*(next[k]+b.pulls[k]*g.variance)
+		rows[k] = y[k] + b.unit*(next[k]+b.pulls[k]*pulled)
 		y[k] = rows[k] - b.unit*belief.misread
 	}
 	copy(b.residuals[1:], b.residuals)
@@ -59,7 +62,7 @@ func simulate(ctx context.Context, f *flow, p *past, ahead *record.Record, o Opt
 	if o.Source != nil { // which may be slow, or too poor to draw normals from
 		rng = rand.New(rand.NewPCG(o.Source.Uint64(), o.Source.Uint64()))
 	}
-	fan := &Fan{Times: ahead.Times, steps: o.Steps, paths: o.Paths, values: make([]float64, o.Steps*o.Paths*len(f.Y))}
+	fan := &Fan{Times: ahead.Times, Warnings: p.warnings, steps: o.Steps, paths: o.Paths, values: make([]float64, o.Steps*o.Paths*len(f.Y))}
 	for _, c := range p.coordinates {
 		fan.last = append(fan.last, c.last)
 	}

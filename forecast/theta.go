@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift"
@@ -13,10 +14,14 @@ import (
 	"github.com/ergodrift/drift/internal/model"
 )
 
-// thetaErrors is the law of β(θ) − β(θ̂): it is root·(mean + standard normals).
+// thetaErrors is the law of β(θ) − β(θ̂): it is root·normals.
 type thetaErrors struct {
 	root *mat.Dense // nil if θ is exact
-	mean []float64
+	// Along direction, the normals move a rate of reversion by its standard error. On a
+	// short span the estimate is too fast, so they are shifted to the middle of its
+	// interval. The floor lets no path explode faster than the estimate does.
+	direction    []float64
+	shift, floor float64
 }
 
 func newThetaErrors(f *flow, res *drift.Result) (e thetaErrors, err error) {
@@ -27,7 +32,7 @@ func newThetaErrors(f *flow, res *drift.Result) (e thetaErrors, err error) {
 	if e.root, err = rootOf(res.RobustCov); err != nil {
 		return e, err
 	}
-	e.mean = unbias(f.model, res, e.root)
+	e.followRate(f.model, res)
 	if f.chain != nil {
 		var mapped mat.Dense
 		mapped.Mul(f.chain, e.root)
@@ -56,26 +61,22 @@ func rootOf(cov *mat.SymDense) (*mat.Dense, error) {
 	return &root, nil
 }
 
-// unbias returns the likeliest normals that take a rate of reversion to the middle of its
-// interval. On a short span the estimate is too fast, and a fan on it too narrow.
-func unbias(m *model.Model, res *drift.Result, root *mat.Dense) []float64 {
+// followRate notes how the normals move a rate of reversion, if the fit has one.
+func (e *thetaErrors) followRate(m *model.Model, res *drift.Result) {
 	const nudge = 1e-6
-	slopes := make([]float64, len(res.Theta))
 	middle, err := res.Reversion(nudge)
 	if err != nil {
-		return slopes
+		return
 	}
-	rate := m.Rates(res.Theta).At(0, 0)
+	rate, slopes := m.Rates(res.Theta).At(0, 0), make([]float64, len(res.Theta))
 	for j := range slopes {
-		moved := slices.Clone(res.Theta)
-		for i := range moved {
-			moved[i] += nudge * root.At(i, j)
-		}
+		moved := floats.AddScaledTo(make([]float64, len(slopes)), res.Theta, nudge, mat.Col(nil, j, e.root))
 		slopes[j] = (m.Rates(moved).At(0, 0) - rate) / nudge
 	}
-	bias := middle.Rate.Estimate - max(middle.Rate.Lower, min(middle.Rate.Estimate, 0))
-	kernel.Scale(slopes, -bias/(kernel.Dot(slopes, slopes)+1e-300), slopes)
-	return slopes
+	if stdErr := floats.Norm(slopes, 2); stdErr > 0 {
+		floats.Scale(1/stdErr, slopes)
+		e.direction, e.shift, e.floor = slopes, (middle.Rate.Lower-middle.Rate.Estimate)/stdErr, -max(rate, 0)/stdErr
+	}
 }
 
 // draw returns the errors of each β on n paths, or nil.
@@ -83,15 +84,18 @@ func (e thetaErrors) draw(rng *rand.Rand, n int) [][]float64 {
 	if e.root == nil {
 		return nil
 	}
-	size, _ := e.root.Dims()
-	errors, normals := kernel.Columns(size, n), make([]float64, n)
-	for j, mean := range e.mean {
-		for k := range normals {
-			normals[k] = mean + rng.NormFloat64()
+	size, p := e.root.Dims()
+	normals := mat.NewDense(n, p, nil)
+	for k := range n {
+		row := normals.RawRowView(k)
+		for j := range row {
+			row[j] = rng.NormFloat64()
 		}
-		for i, column := range errors {
-			kernel.Combine(column, 1, column, e.root.At(i, j), normals)
+		if e.direction != nil {
+			floats.AddScaled(row, max(e.shift, e.floor-kernel.Dot(row, e.direction)), e.direction)
 		}
 	}
-	return errors
+	all := mat.NewDense(size, n, nil)
+	all.Mul(e.root, normals.T())
+	return slices.Collect(slices.Chunk(all.RawMatrix().Data, n))
 }
