@@ -128,8 +128,9 @@ func TestLongSeriesMatchTheFormulas(t *testing.T) {
 	data, d := columns(reverting(140_000, 1)), affine{1}
 	data.Breaks = []int{30_000, 65_537, 131_070}
 	for _, m := range methods {
-		if m == drift.Corrected { // its chunks are half as long
-			data = cut(data, 0, 70_000)
+		if m == drift.Corrected { // in three dimensions its chunks are short
+			data, d = wide(23_000, 3), affine{3}
+			data.Breaks = []int{3000, 10_923, 21_840}
 		}
 		res := estimate(t, d, data, drift.Settings{Method: m, Memory: 100})
 		l := literal{d, data, res.BlockSize}
@@ -138,7 +139,7 @@ func TestLongSeriesMatchTheFormulas(t *testing.T) {
 			want = func(theta []float64) *literalSums { return l.corrected(theta, 100, 0) }
 		}
 		s := want(res.Theta)
-		within(t, "the Newton step", times(inverse(s.slope), s.score).RawMatrix().Data, []float64{0, 0}, res.StdErr, 1e-8)
+		within(t, "the Newton step", times(inverse(s.slope), s.score).RawMatrix().Data, make([]float64, 2*d.dim), res.StdErr, 1e-8)
 		near(t, "LogLik", []float64{res.LogLik}, []float64{s.logLik}, 1e-11)
 		nearMatrix(t, "Cov", res.Cov, inverse(s.information), 1e-10)
 		// A variance from 2,048 runs or more has an error of about √(2·3/2048) = 5%.

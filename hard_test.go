@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -113,6 +114,10 @@ func TestDamagedSeries(t *testing.T) {
 		values[row] += size
 		return values
 	}
+	cleans := map[string]*drift.Result{} // for each way
+	eachWay(t, func(t *testing.T, fit fitter, _ drift.Method) {
+		cleans[path.Base(t.Name())] = must(fit(drift.MeanReversion(), columns(y)))
+	})
 	for _, c := range []struct {
 		name  string
 		y     []float64
@@ -140,7 +145,7 @@ func TestDamagedSeries(t *testing.T) {
 				if e := new(drift.Error); m == drift.Auto && errors.As(err, &e) && e.Row >= 0 && c.y[e.Row+1] > 1e5 {
 					return // the outlier leaves the equations no root, and is named
 				}
-				clean, res := must(fit(drift.MeanReversion(), columns(y))), must(res, err)
+				clean, res := cleans[path.Base(t.Name())], must(res, err)
 				isNear := math.Abs(res.Theta[0]-clean.Theta[0]) < clean.RobustStdErr[0] && res.RobustStdErr[0] > 0.8*clean.RobustStdErr[0]
 				warned := !slices.ContainsFunc(c.warn, func(k drift.WarningKind) bool { return !warns(res, k) })
 				if !isNear && !warned || c.sound && isNear != warned {

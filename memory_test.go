@@ -77,9 +77,9 @@ func TestMemoryIsBounded(t *testing.T) {
 			result(t, a)
 		})
 	}
-	data = wide(25_000, 30) // a quarter of 24 MB, for which the limit is 120
+	data = wide(12_500, 30) // an eighth of 24 MB, for which the limit is 120
 	res := &drift.Result{Theta: []float64{5}, Method: drift.Corrected, Memory: 1024}
-	check("Diagnose in 30 dimensions", 40, func() { must(drift.Diagnose(ctx, sharedRate(30), data, res)).Z(20_000) })
+	check("Diagnose in 30 dimensions", 30, func() { must(drift.Diagnose(ctx, sharedRate(30), data, res)).Z(10_000) })
 	data = wide(5200, 40) // whose products would take 34 MB
 	check("choosing the memory in 40 dimensions", 16, func() {
 		must(drift.NewLikelihood(ctx, opaque{sharedRate(40)}, data, &drift.Settings{Method: drift.Corrected}))

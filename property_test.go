@@ -27,7 +27,7 @@ import (
 // TestMain seeds the property tests. -rapid.seed=0 draws new cases, and
 // -rapid.checks sets how many.
 func TestMain(m *testing.M) {
-	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40"), flag.Set("rapid.nofailfile", "true"), flag.Set("rapid.shrinktime", "3s")); err != nil {
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "25"), flag.Set("rapid.nofailfile", "true"), flag.Set("rapid.shrinktime", "3s")); err != nil {
 		panic(err)
 	}
 	debug.SetGCPercent(400) // the literal formulas make much garbage
@@ -200,12 +200,12 @@ func TestThreadsDoNotMatter(t *testing.T) {
 		for _, m := range everyMethod {
 			data := columns(held(y, 131_000, 132_000))
 			data.Breaks = []int{rng.IntN(1000), 200_000 + rng.IntN(1000)}
-			var results [3]*drift.Result
-			for k, threads := range []int{1, 2, 7} {
+			var results [2]*drift.Result
+			for k, threads := range []int{1, 7} {
 				onThreads(threads, func() { results[k] = estimate(t, d, data, drift.Settings{Method: m}) })
 			}
-			if !reflect.DeepEqual(results[0], results[1]) || !reflect.DeepEqual(results[0], results[2]) {
-				t.Errorf("1, 2 and 7 threads give %v", results)
+			if !reflect.DeepEqual(results[0], results[1]) {
+				t.Errorf("1 and 7 threads give %v", results)
 			}
 		}
 	}

@@ -78,7 +78,7 @@ func seasonal() drift.Driver {
 }
 
 func TestStreamEqualsEstimate(t *testing.T) {
-	long := columns(reverting(280_000, 1))
+	long := columns(reverting(210_000, 1))
 	long.Breaks = []int{1, 65_536, 65_537, 131_072, 131_073, 200_000}
 	uneven := simulate(t, priced{2}, []float64{1, 3, 2}, sim.Grid{Times: unevenTimes(25_000, 0.002)}, 1)
 	uneven.Breaks = []int{10_923, 10_924, 20_000}

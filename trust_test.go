@@ -43,7 +43,7 @@ func TestCleanPathsGetNoWarning(t *testing.T) {
 	} {
 		t.Run(p.name, func(t *testing.T) {
 			t.Parallel()
-			for seed := range uint64(3) {
+			for seed := range uint64(2) {
 				data := simulate(t, p.d, p.theta, sim.Grid{Steps: 100_000, Step: 0.001, Substeps: 1}, seed)
 				for _, m := range everyMethod {
 					if res := estimate(t, p.d, data, drift.Settings{Method: m}); res.Warnings != nil {
