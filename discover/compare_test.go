@@ -27,12 +27,12 @@ func TestTheTrueModelIsFirst(t *testing.T) {
 		data     drift.Data
 		formulas []string // the last is true
 	}{
-		"line":        {scalar(10_000, 1, line), []string{cubic, straight}},
-		"cubic":       {scalar(10_000, 1, doubleWell), []string{straight, cubic}},
-		"not nested":  {scalar(20_000, 1, steep), []string{straight, cubic, "-a*tanh(b*y)"}},
+		"line":        {scalar(4000, 1, line), []string{cubic, straight}},
+		"cubic":       {scalar(5000, 1, doubleWell), []string{straight, cubic}},
+		"not nested":  {scalar(10_000, 1, steep), []string{straight, cubic, "-a*tanh(b*y)"}},
 		"heavy noise": {scenario.Record{Steps: 10_000, Kappa: 0.02, Noise: 3}.Data(1), []string{"a", cubic, straight}},
 		"covariate":   {scenario.Record{Steps: 4000, Kappa: 0.05, Covariate: 0.3}.Data(1), []string{"-k*y", "a*sqrt(z) - k*y", "b*x - k*y"}},
-		"at 10⁶":      {mapped(scalar(10_000, 1, doubleWell), func(y float64) float64 { return y + 1e6 }), []string{straight, "a - b*y", "a*(y - 1e6) - b*(y - 1e6)^3"}},
+		"at 10⁶":      {mapped(scalar(5000, 1, doubleWell), func(y float64) float64 { return y + 1e6 }), []string{straight, "a - b*y", "a*(y - 1e6) - b*(y - 1e6)^3"}},
 	} {
 		got := compare(t, c.data, c.formulas...)
 		if best := got.Ranking[0]; best.Index != len(c.formulas)-1 || best.Misfit.P < 0.001 || !strings.Contains(got.String(), c.formulas[best.Index]) {

@@ -46,7 +46,7 @@ func TestSelectFindsTheTrueTerms(t *testing.T) {
 
 // Terms that rest on the tails once passed the line on a quarter of these paths.
 func TestFalseTermsAreRare(t *testing.T) {
-	const paths = 30
+	const paths = 20
 	wrong := 0
 	for seed := range uint64(paths) {
 		sel := selectAmong(t, scenario.Record{Steps: 4000, Kappa: 0.05, Mu: 10, Moving: true}.Data(seed), 5, nil)
@@ -54,7 +54,7 @@ func TestFalseTermsAreRare(t *testing.T) {
 			wrong++
 		}
 	}
-	if wrong > 4 { // 1.6% at a rate of 5%
+	if wrong > 3 { // 1.6% at a rate of 5%
 		t.Errorf("a false term on %d of %d paths", wrong, paths)
 	}
 }

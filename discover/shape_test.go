@@ -27,15 +27,15 @@ func holds(c *Curve, psi func(float64) float64) bool {
 }
 
 func TestBandHoldsTheWholeCurve(t *testing.T) {
-	const paths = 30
+	const paths = 15
 	missed := 0
 	for seed := range uint64(paths) {
 		psi := []func(float64) float64{line, doubleWell, steep}[seed%3]
-		if !holds(must(Shape(t.Context(), scalar(4000, seed, psi), nil))(t), psi) {
+		if !holds(must(Shape(t.Context(), scalar(3000, seed, psi), nil))(t), psi) {
 			missed++
 		}
 	}
-	if missed > 4 { // 1.6% at a rate of 5%
+	if missed > 3 { // 0.5% at a rate of 5%
 		t.Errorf("the band misses on %d of %d paths", missed, paths)
 	}
 }

@@ -48,10 +48,10 @@ func Curve(c *discover.Curve, data drift.Data, d drift.Driver, res *drift.Result
 	lo, hi = lo-(hi-lo)/8, hi+(hi-lo)/8
 	estimate, floor := line(values(curve), blue, 1.5), lo-(hi-lo)/5
 	for k, v := range curve {
-		curve[k].lower, curve[k].upper = min(max(v.lower, lo), hi), min(max(v.upper, lo), hi)
+		curve[k].lower, curve[k].upper = min(max(v.lower, floor), hi), min(max(v.upper, floor), hi)
 	}
 	confidence, counts := band(paleBlue, curve), band(grey, histogram(sorted, from, to, floor, lo-(hi-lo)/40))
-	p.Add(counts, confidence, line(plotter.XYs{{X: from}, {X: to}}, ink, 0.5), estimate)
+	p.Add(confidence, counts, line(plotter.XYs{{X: from}, {X: to}}, ink, 0.5), estimate)
 	p.Legend.Add("curve, 95% band for all of it", confidence, estimate)
 
 	if d != nil || res != nil {
