@@ -3,11 +3,13 @@
 // [NewPage] puts every picture on one page. [Series], [Drift], [Lag], [BlockSize],
 // [Quantiles] and [Autocorrelation] each return one of them, as a plot to
 // restyle or save. All take the driver, the data and the result of one call of
-// [drift.Fit] or [drift.Estimate], and [Options], which may be nil. [Rolling] draws
-// what package stability finds.
+// [drift.Fit] or [drift.Estimate], and [Options], which may be nil.
 //
-// Bands and error bars are 95% intervals at each point. Those of a parameter are
-// [drift.Result.ConfInt], and run off the picture where they are unbounded; the
+// [Curve], [Fan], [Rolling] and [Spread] draw what the packages discover,
+// forecast, stability and pairs find.
+//
+// On the page, bands and bars are 95% intervals at each point. Those of a parameter
+// are [drift.Result.ConfInt], and run off the picture where they are unbounded; the
 // others are normal ones, from robust standard errors. The volatility and the
 // residuals are those of [drift.Diagnose]. The size of a picture does not grow
 // with the series: long ones are thinned so that their extremes survive.

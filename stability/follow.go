@@ -240,11 +240,3 @@ func (f *follower) linearise() bool {
 	lapack64.Getrs(blas.NoTrans, f.lu, f.bread.RawMatrix(), f.pivots)
 	return true
 }
-
-// quadratic returns vᵀ·m·v.
-func quadratic(m, v []float64) (sum float64) {
-	for a, x := range v {
-		sum += x * floats.Dot(m[a*len(v):][:len(v)], v)
-	}
-	return sum
-}
