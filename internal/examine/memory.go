@@ -112,7 +112,7 @@ func TickLag(r *record.Record) (lag int) {
 func (e *Residuals) Forgets() bool {
 	return slices.ContainsFunc(e.levels, func(y []float64) bool {
 		n := float64(len(y))
-		return n > 2 && stat.Correlation(y[1:], y[:len(y)-1], nil) < min(4/math.Sqrt(n), 0.3)
+		return n > 2 && stat.Covariance(y[1:], y[:len(y)-1], nil)/stat.Variance(y, nil) < min(4/math.Sqrt(n), 0.3)
 	})
 }
 

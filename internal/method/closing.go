@@ -170,7 +170,7 @@ func (c *closing) steps() {
 		c.review.CoarseSteps(", or use Fit, since one pass cannot allow for these steps")
 	case !c.line.OneSlope || !f.Model.Form.Spec.IgnoresZ:
 		c.review.CoarseSteps("")
-	case f.Model.Form.Spec.DimX > 0:
+	case !c.line.Autonomous:
 		c.review.FastChange(x)
 	}
 }
@@ -231,6 +231,7 @@ func (c *closing) intervals() {
 	switch {
 	case bootstrapped && f.Record == nil:
 		r.Span(review.ShortSpanLimit, "the intervals allow for that, but a stream takes them from a sample of its rows, so confirm them with Fit")
+	case intervals.Rate != nil && intervals.Rate.Curve == nil && intervals.Rate.Estimate > 0: // as in a decay from afar
 	case bootstrapped || p.Reverts && f.Samples.Segmented() && free <= maxBootstrapped:
 	default:
 		// With q terms in each coordinate, a rate is overstated by about (q + 2)/T.
