@@ -8,8 +8,15 @@ import (
 	"github.com/ergodrift/drift/internal/study/scenario"
 )
 
-// BenchmarkNew times 20 steps from 5,000 rows, beside the short-span fit of those rows.
+// BenchmarkNew times 20 steps from 5,000 rows, beside the short-span fit of those rows
+// and that of a shorter record.
 func BenchmarkNew(b *testing.B) {
+	b.Run("short/Fit", func(b *testing.B) {
+		data := scenario.Record{Steps: 1000, Kappa: 0.005}.Data(1)
+		for b.Loop() {
+			fit(b, reverting, data)
+		}
+	})
 	for _, c := range []struct {
 		name  string
 		noise float64

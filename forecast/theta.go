@@ -63,7 +63,6 @@ func rootOf(cov *mat.SymDense) (*mat.Dense, error) {
 
 // followRate notes how the normals move a rate of reversion, if the fit has one.
 func (e *thetaErrors) followRate(m *model.Model, res *drift.Result) {
-	const nudge = 1e-6
 	middle, err := res.Reversion(nudge)
 	if err != nil {
 		return

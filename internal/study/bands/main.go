@@ -33,8 +33,8 @@ import (
 
 var (
 	folder  = flag.String("data", "", "the folder of publishers' files; without it they are left out")
-	origins = flag.Int("origins", 3000, "of each simulated case")
-	every   = flag.Int("every", 2, "rows between the origins in a file")
+	origins = flag.Int("origins", 1200, "of each simulated case")
+	every   = flag.Int("every", 3, "rows between the origins in a file")
 	only    = flag.String("only", "", "a regular expression for the names of the cases")
 	seed    = flag.Uint64("seed", 1, "of the simulated records")
 )
@@ -73,8 +73,6 @@ var files = []struct {
 	{"log VIX", "cboe-vix-history.csv", "CLOSE", true},
 	{"S&P 500", "yfinance-sp500-3row-header.csv", "Close", false},
 	{"log S&P 500", "yfinance-sp500-3row-header.csv", "Close", true},
-	{"10-year yield", "fred-dgs10-daily-dots.csv", "DGS10", false},
-	{"3-month bill", "fred-dtb3-daily.csv", "DTB3", false},
 	{"EUR/USD", "bundesbank-eurusd-semicolon.csv", "2", false},
 }
 

@@ -32,7 +32,7 @@ var script string
 
 var (
 	python = flag.String("python", "", "an interpreter that has statsmodels; without it coint is left out")
-	paths  = flag.Int("paths", 500, "of each case")
+	paths  = flag.Int("paths", 200, "of each case; the main ones have five times as many")
 	only   = flag.String("only", "", "a regular expression for the names of the cases")
 	seed   = flag.Uint64("seed", 1, "of the records")
 )
@@ -56,23 +56,24 @@ var (
 )
 
 var cases = []struct {
-	name string
-	pair scenario.Pair
+	name   string
+	weight int
+	pair   scenario.Pair
 }{
-	{"walks", pair(walk, walk, plain)},
-	{"walks, a break in both", pair(broken, broken, plain)},
-	{"walks, a break in one", pair(broken, walk, plain)},
-	{"walks, moving volatility", pair(moving, moving, plain)},
-	{"walks, noise of 1", pair(walk, walk, scenario.Pair{Noise: 1})},
-	{"walks with trends", pair(record{Steps: 749, Drift: 0.05}, record{Drift: 0.1}, plain)},
-	{"walks of 100 rows", pair(record{Steps: 99}, walk, plain)},
-	{"pair, y₁ adjusts", pair(tied, moving, plain)},
-	{"pair, y₂ adjusts", pair(tied, moving, scenario.Pair{Second: 1})},
-	{"pair, both adjust, with feedback", pair(tied, moving, scenario.Pair{Second: 0.5, Feedback: 1})},
-	{"pair, noise of 0.5", pair(tied, moving, scenario.Pair{Noise: 0.5})},
-	{"pair, uneven steps", pair(record{Steps: 1499, Kappa: 0.04, Moving: true, Uneven: true}, moving, plain)},
-	{"pair, κ = 1", pair(record{Steps: 1499, Kappa: 1, Moving: true}, moving, plain)},
-	{"pair, κ = 0.015", pair(record{Steps: 1499, Kappa: 0.015, Moving: true}, moving, plain)},
+	{"walks", 5, pair(walk, walk, plain)},
+	{"walks, a break in both", 5, pair(broken, broken, plain)},
+	{"walks, a break in one", 1, pair(broken, walk, plain)},
+	{"walks, moving volatility", 1, pair(moving, moving, plain)},
+	{"walks, noise of 1", 1, pair(walk, walk, scenario.Pair{Noise: 1})},
+	{"walks with trends", 1, pair(record{Steps: 749, Drift: 0.05}, record{Drift: 0.1}, plain)},
+	{"walks of 100 rows", 1, pair(record{Steps: 99}, walk, plain)},
+	{"pair, y₁ adjusts", 5, pair(tied, moving, plain)},
+	{"pair, y₂ adjusts", 1, pair(tied, moving, scenario.Pair{Second: 1})},
+	{"pair, both adjust, with feedback", 1, pair(tied, moving, scenario.Pair{Second: 0.5, Feedback: 1})},
+	{"pair, noise of 0.5", 1, pair(tied, moving, scenario.Pair{Noise: 0.5})},
+	{"pair, uneven steps", 1, pair(record{Steps: 1499, Kappa: 0.04, Moving: true, Uneven: true}, moving, plain)},
+	{"pair, κ = 1", 1, pair(record{Steps: 1499, Kappa: 1, Moving: true}, moving, plain)},
+	{"pair, κ = 0.015", 1, pair(record{Steps: 1499, Kappa: 0.015, Moving: true}, moving, plain)},
 }
 
 func main() {
@@ -81,18 +82,18 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println("| | P < 0.05 | `coint` | spread alone | hedge covered | half-life covered | warned |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
+	fmt.Println("| | paths | P < 0.05 | `coint` | spread alone | hedge covered | half-life covered | warned |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |")
 	for i, c := range cases {
 		if !chosen.MatchString(c.name) {
 			continue
 		}
-		if err := measure(context.Background(), c.name, c.pair, rand.New(rand.NewPCG(*seed, uint64(i)))); err != nil {
+		if err := measure(context.Background(), c.name, c.weight**paths, c.pair, rand.New(rand.NewPCG(*seed, uint64(i)))); err != nil {
 			log.Fatalf("%s: %v", c.name, err)
 		}
 	}
 }
 
-func measure(ctx context.Context, name string, p scenario.Pair, rng *rand.Rand) error {
+func measure(ctx context.Context, name string, paths int, p scenario.Pair, rng *rand.Rand) error {
 	const found, rival, alone, hedge, rate, warned = 0, 1, 2, 3, 4, 5
 	var hits, trials [6]float64
 	count := func(column int, hit bool) {
@@ -102,7 +103,7 @@ func measure(ctx context.Context, name string, p scenario.Pair, rng *rand.Rand) 
 	}
 	holds := func(in drift.Interval, v float64) bool { return in.Lower <= v && v <= in.Upper }
 	var records bytes.Buffer
-	for range *paths {
+	for range paths {
 		data := p.Draw(rng)
 		res, err := pairs.Fit(ctx, data, 0.95)
 		if err != nil {
@@ -138,7 +139,7 @@ func measure(ctx context.Context, name string, p scenario.Pair, rng *rand.Rand) 
 			count(rival, p < 0.05)
 		}
 	}
-	fmt.Printf("| %s |", name)
+	fmt.Printf("| %s | %d |", name, paths)
 	for column, n := range trials {
 		if n > 0 {
 			fmt.Printf(" %.1f", 100*hits[column]/n)
