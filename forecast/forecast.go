@@ -5,6 +5,8 @@
 // they keep its tails and skew. Each path has its own error of θ̂, and its rows are read
 // with the noise or smoothing that the record shows.
 //
+// [Fan.Quantile] gives bands, and [Fan.Reach] the chance of a level and the wait for it.
+//
 // Every error is a [*drift.Error]. The page docs/forecast.md of this module gives the
 // method and the measured coverage.
 package forecast

@@ -3,7 +3,6 @@ package forecast
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -84,17 +83,17 @@ func (e thetaErrors) draw(rng *rand.Rand, n int) [][]float64 {
 		return nil
 	}
 	size, p := e.root.Dims()
-	normals := mat.NewDense(n, p, nil)
+	deltas, normals := kernel.Columns(size, n), make([]float64, p)
 	for k := range n {
-		row := normals.RawRowView(k)
-		for j := range row {
-			row[j] = rng.NormFloat64()
+		for j := range normals {
+			normals[j] = rng.NormFloat64()
 		}
 		if e.direction != nil {
-			floats.AddScaled(row, max(e.shift, e.floor-kernel.Dot(row, e.direction)), e.direction)
+			floats.AddScaled(normals, max(e.shift, e.floor-kernel.Dot(normals, e.direction)), e.direction)
+		}
+		for i, column := range deltas {
+			column[k] = kernel.Dot(normals, e.root.RawRowView(i))
 		}
 	}
-	all := mat.NewDense(size, n, nil)
-	all.Mul(e.root, normals.T())
-	return slices.Collect(slices.Chunk(all.RawMatrix().Data, n))
+	return deltas
 }
