@@ -60,6 +60,9 @@ func TestColumns(t *testing.T) {
 			if m := SumMoments(a[:n], b, 3, 2); !floats.EqualApprox([]float64{m.W, m.G, m.GG, m.D, m.GD, m.DD, m.LaterG, m.LaterGG, m.LaterD, m.LaterGD}, moments, 1e-13) {
 				t.Fatalf("SumMoments, length %d, offset %d: got %v, want %v", n, offset, m, moments)
 			}
+			if m := SumMoments(a[:n], b, 3, 0); !floats.EqualApprox([]float64{m.LaterG, m.LaterGG, m.LaterD, m.LaterGD}, moments[1:5], 1e-13) {
+				t.Fatalf("SumMoments with no lag, length %d, offset %d: got %v, want %v", n, offset, m, moments)
+			}
 			for _, run := range []int{1, 5, 32} {
 				got, want := make([]float64, 80), make([]float64, 80)
 				for i := range n {

@@ -23,5 +23,8 @@ func SumMoments(f, y []float64, origin float64, lag int) (m Moments) {
 		g, d = origin-later[k], later[k+1]-later[k]
 		m.LaterG, m.LaterGG, m.LaterD, m.LaterGD = m.LaterG+w*g, m.LaterGG+wg*g, m.LaterD+w*d, m.LaterGD+wg*d
 	}
+	if lag == 0 {
+		m.LaterG, m.LaterGG, m.LaterD, m.LaterGD = m.G, m.GG, m.D, m.GD
+	}
 	return m
 }

@@ -37,7 +37,8 @@ func squaredStepsAVX2(dst, y []float64, c int)
 //go:noescape
 func scanAVX2(dst, q []float64, state *scanState, anchor float64)
 
-// momentsAVX2 needs a length that is a positive multiple of 4.
+// momentsAVX2 needs a length that is a positive multiple of 4. It leaves the later
+// moments at 0 if later is y.
 //
 //go:noescape
 func momentsAVX2(m *Moments, f, y, later []float64, origin float64)

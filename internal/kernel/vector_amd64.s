@@ -388,6 +388,8 @@ loop:
 	VADDPD      Y1, Y7, Y7
 	VFMADD231PD Y3, Y2, Y8
 	VFMADD231PD Y1, Y2, Y9
+	CMPQ        BX, SI
+	JEQ         next
 	VSUBPD      (BX)(AX*8), Y14, Y1 // the later G
 	VMOVUPD     8(BX)(AX*8), Y2
 	VSUBPD      (BX)(AX*8), Y2, Y2  // the later D
@@ -395,9 +397,11 @@ loop:
 	VFMADD231PD Y3, Y1, Y11
 	VFMADD231PD Y0, Y2, Y12
 	VFMADD231PD Y3, Y2, Y13
-	ADDQ        $4, AX
-	CMPQ        AX, CX
-	JLT         loop
+
+next:
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLT  loop
 
 	TOTALS(Y4, Y5, X4, Moments_W)
 	TOTALS(Y6, Y7, X6, Moments_GG)

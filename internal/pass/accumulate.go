@@ -222,11 +222,11 @@ func (w *worker) shortcut(s *Sums, r *record.Record, row, steps, firstTerm int) 
 	}
 	ch := &w.chunk
 	forecast := ch.forecast[0][row-ch.from:][:steps]
-	if bytes.Count(ch.states[row-ch.from:][:steps], []byte{usable}) < steps || !kernel.Above(forecast, ch.floor[0]) {
+	if bytes.Count(ch.states[row-ch.from:][:steps], []byte{usable}) < steps {
 		return false
 	}
 	h, m := r.Step, kernel.SumMoments(forecast, r.Y.Column(w.loader.levels[0][:steps+rules.Lag+1], 0, row, 1), origin[0], rules.Lag)
-	if !(m.DD/h <= w.leastOutlier(firstTerm)) {
+	if !(m.DD/h <= w.leastOutlier(firstTerm) && m.W*ch.floor[0] < 1) { // so each forecast is above the floor
 		return false
 	}
 	*s.Squares() += m.DD / h

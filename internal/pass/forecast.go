@@ -74,12 +74,12 @@ type forecastWeigher struct {
 }
 
 // pieces yields the first row and the states of each stretch of a chunk that lies
-// in one segment and fits the cache.
-func (w *forecastWeigher) pieces(ch *chunk) iter.Seq2[int, []stepState] {
+// in one segment and has at most the given length.
+func (w *forecastWeigher) pieces(ch *chunk, length int) iter.Seq2[int, []stepState] {
 	return func(yield func(int, []stepState) bool) {
 		for _, s := range ch.spans {
-			for row := s.from; row < s.to; row += w.l.in.Capacity {
-				from, to := row-ch.from, min(row+w.l.in.Capacity, s.to)-ch.from
+			for row := s.from; row < s.to; row += length {
+				from, to := row-ch.from, min(row+length, s.to)-ch.from
 				w.group = s.group + (row-s.from)/heldSteps
 				for e, column := range ch.forecast {
 					if w.scratch == nil {
@@ -117,7 +117,7 @@ func (w *forecastWeigher) prepare(r *record.Record, ch *chunk) {
 	if w.scratch != nil {
 		return
 	}
-	for row, states := range w.pieces(ch) {
+	for row, states := range w.pieces(ch, w.l.in.Capacity) {
 		w.l.in.Products(w.columns, r, row, len(states))
 	}
 }
@@ -132,7 +132,11 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 	f := from.forecaster
 	ch.fed = append(ch.fed[:0], make([]Mean, len(w.squares))...)
 	f.addTotals(ch.fed, -1)
-	for row, states := range w.pieces(ch) {
+	length := w.l.in.Capacity
+	if len(w.columns) == 1 { // it fits the cache, and each scan has a slow start and end
+		length *= 4
+	}
+	for row, states := range w.pieces(ch, length) {
 		if w.scratch != nil {
 			w.l.in.Products(w.columns, r, row, len(states))
 		}
@@ -162,7 +166,7 @@ func (w *forecastWeigher) steady(ch *chunk) error {
 	clear(ch.states)
 	for e, column := range ch.forecast {
 		var sum, steps float64
-		for _, states := range w.pieces(ch) {
+		for _, states := range w.pieces(ch, w.l.in.Capacity) {
 			sum, steps = sum+kernel.Sum(w.columns[e]), steps+float64(len(states))
 		}
 		if !numeric.Finite(sum) {
