@@ -224,7 +224,8 @@ func AddGrouped(dst, a, b []float64, first, run int) {
 const MaxBatch = 512
 
 // BatchLength returns how many of so many steps to hold at once: few enough for
-// the columns to stay in the cache, and to cost a short fit little to allocate.
+// the columns to stay in the cache, and to cost a short fit little to allocate. Unless
+// it is all the steps, it is a multiple of 32.
 func BatchLength(columns, steps int) int {
-	return min(max((1<<17)/columns&^15, 64), max(steps/16&^15, 128), MaxBatch, steps)
+	return min(max((1<<17)/columns&^31, 64), max(steps/16&^31, 128), MaxBatch, steps)
 }

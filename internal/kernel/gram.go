@@ -27,10 +27,14 @@ func addTiles(dst []float64, stride int, left, right [][]float64, from, to int) 
 	for j := range columns { // the last column fills a tile up, as the last row does
 		columns[j] = &right[min(j, len(right)-1)][from:to][0]
 	}
+	wide := 0
+	if avx512 {
+		wide = (to - from) &^ 7
+	}
 	var tile [2 * TileWidth]float64
 	for i, a := range left {
 		if i%2 == 0 {
-			tileAVX2(&tile, &a[from:to][0], &left[min(i+1, len(left)-1)][from:to][0], &columns, to-from)
+			tileAVX2(&tile, &a[from:to][0], &left[min(i+1, len(left)-1)][from:to][0], &columns, to-from, wide)
 		}
 		row := dst[i*stride:][:len(right)]
 		for j, v := range tile[i%2*TileWidth:][:len(row)] {

@@ -4,8 +4,8 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-// vector selects the assembly kernels. Only tests change it.
-var vector = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+// vector selects the assembly kernels, and avx512 a wider tile. Only tests change them.
+var vector, avx512 = cpu.X86.HasAVX2 && cpu.X86.HasFMA, cpu.X86.HasAVX512F
 
 //go:noescape
 func combineAVX2(dst []float64, s float64, a []float64, t float64, b []float64)
@@ -43,10 +43,11 @@ func scanAVX2(dst, q []float64, state *scanState, anchor float64)
 //go:noescape
 func momentsAVX2(m *Moments, f, y, later []float64, origin float64)
 
-// tileAVX2 sets dst to the dot products of a, and then of b, with six columns.
+// tileAVX2 sets dst to the dot products of a, and then of b, with six columns. It
+// takes the first wide elements, a multiple of 8, with AVX-512.
 //
 //go:noescape
-func tileAVX2(dst *[12]float64, a, b *float64, right *[6]*float64, n int)
+func tileAVX2(dst *[12]float64, a, b *float64, right *[6]*float64, n, wide int)
 
 //go:noescape
 func prefetchAVX2(a []float64)

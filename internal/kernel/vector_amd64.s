@@ -411,27 +411,30 @@ next:
 	VZEROUPPER
 	RET
 
-// TILE adds four elements of each of the twelve products. LOAD(row, to) reads a row.
-#define TILECOLUMN(LOAD, row, upper, lower) \
-	LOAD(row, Y12); \
-	VFMADD231PD Y12, Y14, upper; \
-	VFMADD231PD Y12, Y15, lower
+// TILE adds a vector of each of the twelve products to its sum. LOAD(row, to) reads a
+// row, and x, a and b are scratch.
+#define TILECOLUMN(LOAD, row, x, a, b, upper, lower) \
+	LOAD(row, x); \
+	VFMADD231PD x, a, upper; \
+	VFMADD231PD x, b, lower
 
-#define TILE(LOAD) \
-	LOAD(SI, Y14); \
-	LOAD(DX, Y15); \
-	TILECOLUMN(LOAD, R8, Y0, Y6); \
-	TILECOLUMN(LOAD, R9, Y1, Y7); \
-	TILECOLUMN(LOAD, R10, Y2, Y8); \
-	TILECOLUMN(LOAD, R11, Y3, Y9); \
-	TILECOLUMN(LOAD, R12, Y4, Y10); \
-	TILECOLUMN(LOAD, R13, Y5, Y11)
+#define TILE(LOAD, s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, x, a, b) \
+	LOAD(SI, a); \
+	LOAD(DX, b); \
+	TILECOLUMN(LOAD, R8, x, a, b, s0, s6); \
+	TILECOLUMN(LOAD, R9, x, a, b, s1, s7); \
+	TILECOLUMN(LOAD, R10, x, a, b, s2, s8); \
+	TILECOLUMN(LOAD, R11, x, a, b, s3, s9); \
+	TILECOLUMN(LOAD, R12, x, a, b, s4, s10); \
+	TILECOLUMN(LOAD, R13, x, a, b, s5, s11)
 
+#define TILE4(LOAD) TILE(LOAD, Y0, Y1, Y2, Y3, Y4, Y5, Y6, Y7, Y8, Y9, Y10, Y11, Y12, Y14, Y15)
+#define HALVE(z, y) VEXTRACTF64X4 $1, z, Y12; VADDPD Y12, y, y
 #define WHOLE(row, to) VMOVUPD (row)(AX*8), to
 #define MASKED(row, to) VMASKMOVPD (row)(AX*8), Y13, to
 
-// func tileAVX2(dst *[12]float64, a, b *float64, right *[6]*float64, n int)
-TEXT ·tileAVX2(SB), NOSPLIT, $0-40
+// func tileAVX2(dst *[12]float64, a, b *float64, right *[6]*float64, n, wide int)
+TEXT ·tileAVX2(SB), NOSPLIT, $0-48
 	VZEROALL
 	MOVQ n+32(FP), CX
 	TAILMASK(CX)
@@ -446,20 +449,33 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-40
 	MOVQ 40(DI), R13
 	MOVQ dst+0(FP), DI
 	XORQ AX, AX
+	MOVQ wide+40(FP), BX
+	TESTQ BX, BX
+	JZ   narrow
+
+eight:
+	TILE(WHOLE, Z0, Z1, Z2, Z3, Z4, Z5, Z6, Z7, Z8, Z9, Z10, Z11, Z12, Z14, Z15)
+	ADDQ $8, AX
+	CMPQ AX, BX
+	JLT  eight
+	HALVE(Z0, Y0); HALVE(Z1, Y1); HALVE(Z2, Y2); HALVE(Z3, Y3); HALVE(Z4, Y4); HALVE(Z5, Y5)
+	HALVE(Z6, Y6); HALVE(Z7, Y7); HALVE(Z8, Y8); HALVE(Z9, Y9); HALVE(Z10, Y10); HALVE(Z11, Y11)
+
+narrow:
 	MOVQ CX, BX
 	ANDQ $-4, BX
-	JZ   rest
 
 four:
-	TILE(WHOLE)
-	ADDQ $4, AX
 	CMPQ AX, BX
-	JLT  four
+	JGE  rest
+	TILE4(WHOLE)
+	ADDQ $4, AX
+	JMP  four
 
 rest:
 	CMPQ AX, CX
 	JGE  done
-	TILE(MASKED)
+	TILE4(MASKED)
 
 done:
 	TOTALS(Y0, Y1, X0, 0)

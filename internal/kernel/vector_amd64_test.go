@@ -23,6 +23,12 @@ func TestPureGo(t *testing.T) {
 	t.Run("invert", TestInvert)
 }
 
+func TestWithoutAVX512(t *testing.T) {
+	defer func(was bool) { avx512 = was }(avx512)
+	avx512 = false
+	TestGram(t)
+}
+
 func BenchmarkKernels(b *testing.B) {
 	const n = 512
 	rng := rand.New(rand.NewPCG(1, 1))

@@ -147,7 +147,7 @@ func (s *Sums) finish(solves System) {
 	if solves == Trapezoid {
 		own = s.Trapezoid
 	}
-	for a := range s.Size {
+	for a := 0; s.Runs.Count > 0 && a < s.Size; a++ {
 		for b := range width {
 			own[a*width+b] += kernel.Sum(s.Runs.Column(a, b))
 		}

@@ -45,6 +45,8 @@ type Batch struct {
 	Moves  [][]float64
 }
 
+func (b *Batch) groupsIn(steps int) int { return (steps + b.Hold - 1) / b.Hold }
+
 // Weigh sets dst = τ·W·v for each step, where v is given by its entries that
 // are not zero.
 func (b *Batch) Weigh(dst [][]float64, v model.Table) {
@@ -88,8 +90,8 @@ func newLoader(p *Plan, terms int) *loader {
 	if rules.Lead > 0 || rules.Block > 1 {
 		l.blocks = kernel.Columns(pairs, l.capacity+1)
 	}
-	if f, ok := rules.Weights.(Forecast); ok && f.holds(dim) && rules.Block == 1 {
-		b.Hold = heldSteps
+	if f, ok := rules.Weights.(Forecast); ok && rules.Block == 1 {
+		b.Hold = f.hold(dim, rules.Memory)
 	}
 	if !form.Spec.IgnoresZ {
 		b.own = kernel.Columns(pairs, l.capacity)
@@ -137,13 +139,13 @@ func (l *loader) hold(ch *chunk) {
 		}
 		l.inverter.Invert(l.held, ch.forecast, ch.floor, l.regular[:ch.groups])
 	}
-	regular := l.regular[b.group:][:groupsIn(b.Steps)]
+	regular := l.regular[b.group:][:b.groupsIn(b.Steps)]
 	b.whole = !slices.Contains(regular, false)
 	for k := 0; !b.whole && k < b.Steps; k++ {
-		b.Live[k] = regular[k/heldSteps]
+		b.Live[k] = regular[k/b.Hold]
 	}
 	for e, weight := range b.weight {
-		kernel.Repeat(weight[:b.Steps], l.held[e][b.group:], heldSteps)
+		kernel.Repeat(weight[:b.Steps], l.held[e][b.group:], b.Hold)
 	}
 }
 

@@ -27,16 +27,24 @@ type Forecast struct {
 	Noise float64
 	// Steady takes the record's own mean as F. It is for a record of one chunk.
 	Steady bool
-	// Hold lets F be held over heldSteps steps in many dimensions. Its memory is then
-	// long, and inverting it at every step would be most of the work.
+	// Hold lets F be held over some steps in many dimensions, where inverting it at
+	// every step would be most of the work.
 	Hold bool
 }
 
-const heldSteps = 16
-
-func groupsIn(steps int) int { return (steps + heldSteps - 1) / heldSteps }
-
 func (f Forecast) holds(dim int) bool { return f.Hold && !f.Steady && dim >= 8 }
+
+const maxHold = 32
+
+// hold returns the steps over which F is held: a power of two, and too few to age it
+// much.
+func (f Forecast) hold(dim, memory int) int {
+	steps := 1
+	for f.holds(dim) && steps < maxHold && 16*steps <= memory {
+		steps *= 2
+	}
+	return steps
+}
 
 // Unheld returns the plan with a fresh forecast at every step.
 func (p Plan) Unheld() *Plan {
@@ -80,7 +88,7 @@ func (w *forecastWeigher) pieces(ch *chunk, length int) iter.Seq2[int, []stepSta
 		for _, s := range ch.spans {
 			for row := s.from; row < s.to; row += length {
 				from, to := row-ch.from, min(row+length, s.to)-ch.from
-				w.group = s.group + (row-s.from)/heldSteps
+				w.group = s.group + (row-s.from)/w.l.batch.Hold
 				for e, column := range ch.forecast {
 					if w.scratch == nil {
 						w.columns[e] = column[from:to]
@@ -107,7 +115,7 @@ func (w *forecastWeigher) prepare(r *record.Record, ch *chunk) {
 	if w.scratch != nil {
 		ch.groups = 0
 		for k, s := range ch.spans {
-			ch.spans[k].group, ch.groups = ch.groups, ch.groups+groupsIn(s.to-s.from)
+			ch.spans[k].group, ch.groups = ch.groups, ch.groups+w.l.batch.groupsIn(s.to-s.from)
 		}
 		rows = ch.groups
 	}
@@ -153,8 +161,8 @@ func (w *forecastWeigher) link(r *record.Record, ch *chunk, from *Cursor) error 
 			w.columns[0][k] = max(v-w.settings.Noise, v/3)
 		}
 		for e, column := range w.scratch {
-			for g := range groupsIn(len(states)) {
-				ch.forecast[e][w.group+g] = column[g*heldSteps]
+			for g := range w.l.batch.groupsIn(len(states)) {
+				ch.forecast[e][w.group+g] = column[g*w.l.batch.Hold]
 			}
 		}
 	}

@@ -75,14 +75,14 @@ func (k *kronecker) add(s *Sums, l *loader, uneven bool) {
 		kernel.Mul(left, 1, tau, g.Values)
 		for v := range terms {
 			if b.Paired != nil {
-				kernel.AddGrouped(k.products[u*terms+v][b.group:], left, b.Paired[v].Values, 0, heldSteps)
+				kernel.AddGrouped(k.products[u*terms+v][b.group:], left, b.Paired[v].Values, 0, b.Hold)
 			}
 			if v <= u {
-				kernel.AddGrouped(k.products[terms*terms+kernel.Pair(u, v)][b.group:], left, b.Start[v].Values, 0, heldSteps)
+				kernel.AddGrouped(k.products[terms*terms+kernel.Pair(u, v)][b.group:], left, b.Start[v].Values, 0, b.Hold)
 			}
 		}
 	}
-	k.waiting, k.terms, k.groups = append(k.waiting[:0], k.uses...), terms, b.group+groupsIn(b.Steps)
+	k.waiting, k.terms, k.groups = append(k.waiting[:0], k.uses...), terms, b.group+b.groupsIn(b.Steps)
 }
 
 // flush adds the waiting groups to the sums.

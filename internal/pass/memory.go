@@ -3,6 +3,7 @@ package pass
 import (
 	"context"
 	"math"
+	"math/bits"
 
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/kernel"
@@ -31,9 +32,7 @@ func ChooseMemory(ctx context.Context, r *record.Record, f Forecast, lag int) (i
 		return shortestMemory, nil
 	}
 	judge := newJudge(dim, kernel.BatchLength(3*kernel.Pairs(dim), length))
-	if judge.in.MinStep, judge.lag, judge.group = f.MinStep, lag, 1; f.holds(dim) {
-		judge.group = heldSteps
-	}
+	judge.in.MinStep, judge.lag, judge.warmUp = f.MinStep, lag, WarmUp(dim)
 	windows := make([]window, count)
 	for k := range windows {
 		from := int(float64(steps-length) * (float64(k) + 0.5) / float64(count))
@@ -41,15 +40,24 @@ func ChooseMemory(ctx context.Context, r *record.Record, f Forecast, lag int) (i
 			return 0, err
 		}
 	}
-	best, least := max(shortestMemory, 2*judge.group), math.Inf(1)
+	best, least := shortestMemory, math.Inf(1)
+	if f.holds(dim) {
+		best = 1 << bits.Len(uint(dim)) // with less the forecast is nearly singular
+		// Every hold must score the same steps.
+		judge.warmUp -= judge.warmUp % maxHold
+		for _, w := range windows {
+			w.moves[0] = w.moves[0][:len(w.moves[0])-max(len(w.moves[0])-lag, 0)%maxHold]
+		}
+	}
 	// Memories beyond the length of a window all give the same forecasts.
 	for memory := best; memory <= min(longestMemory, 4*best) && memory < 2*length; memory *= 2 {
 		if err := fault.Interrupted(ctx); err != nil {
 			return 0, err
 		}
-		var loss float64
+		loss := 0.0
+		judge.group = f.hold(dim, memory)
 		for k := range windows {
-			loss += judge.loss(&windows[k], memory)
+			loss += float64(judge.group) * judge.loss(&windows[k], memory)
 		}
 		if loss < least {
 			best, least = memory, loss
@@ -139,7 +147,7 @@ func (w *window) products(dst [][]float64, from, n, group int) {
 
 // judge scores forecasts.
 type judge struct {
-	lag                         int
+	warmUp, lag                 int
 	group                       int // the steps that are taken as one
 	in                          *record.Increments
 	inverter                    *kernel.Inverter
@@ -164,7 +172,7 @@ func newJudge(dim, length int) *judge {
 
 func (j *judge) loss(w *window, memory int) (loss float64) {
 	clear(j.entries)
-	dim, steps, warmUp := len(w.floor), (len(w.moves[0])-j.lag)/j.group, WarmUp(len(w.floor))/j.group
+	dim, steps, warmUp := len(w.floor), (len(w.moves[0])-j.lag)/j.group, j.warmUp/j.group
 	for from, n := 0, 0; from < steps; from += n {
 		n = min(len(j.live), steps-from)
 		warming := from < warmUp

@@ -61,7 +61,7 @@ func (w *worker) eachBatch(ctx context.Context, r *record.Record, notes *Notes, 
 			if err := fault.Interrupted(ctx); err != nil {
 				return err
 			}
-			l.batch.group = s.group + (row-s.from)/heldSteps
+			l.batch.group = s.group + (row-s.from)/l.batch.Hold
 			if err := visit(row, terms); err != nil {
 				return err
 			}
