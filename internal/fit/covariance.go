@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/kernel"
 	"github.com/ergodrift/drift/internal/numeric"
 )
 
@@ -83,9 +84,8 @@ func (f *Fit) invertInformation(at *Point) (cov *mat.SymDense, inflation []float
 	}
 	unit := numeric.Equilibrated(at.Euler.Information, free, scale)
 	cov, inflation = mat.NewSymDense(len(free), unit.RawMatrix().Data), make([]float64, len(free))
-	if inverse := transposedInverse(unit); inverse != nil {
-		numeric.Symmetrize(cov, inverse)
-	} else { // a singular matrix gets a ridge, only to find the parameters to name
+	if !kernel.InvertTransposed(unit.RawMatrix().Data, len(free)) {
+		// A singular matrix gets a ridge, only to find the parameters to name.
 		var chol mat.Cholesky
 		for ridge := 1e-15; !chol.Factorize(cov); ridge *= 4 {
 			if ridge > 1 {

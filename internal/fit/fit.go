@@ -77,12 +77,12 @@ func (f *Fit) Solve(ctx context.Context) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.Rules.Trial && f.closedFormSuffices() {
+		return &Solution{At: &Point{Theta: theta}, Notes: &f.reduced.Notes}, nil
+	}
 	at, err := f.evaluate(ctx, theta, everything)
 	if err != nil {
 		return nil, err
-	}
-	if f.Rules.Trial && f.Rules.Exponential == nil && len(theta) > manyParams {
-		return &Solution{At: at, Notes: &at.sums.Notes}, nil
 	}
 	s, err := f.errorsAt(ctx, at)
 	if err != nil {

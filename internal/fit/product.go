@@ -50,19 +50,6 @@ func congruent(t *mat.Dense, s *mat.SymDense) *mat.SymDense {
 	return symmetric(rowsOf(timesTransposed(t, whole(s))), rowsOf(t))
 }
 
-// transposedInverse returns m⁻ᵀ, or nil if m is close to singular. Its diagonal is near 1.
-func transposedInverse(m *mat.Dense) *mat.Dense {
-	n, _ := m.Dims()
-	x := make([]float64, n*n)
-	for i := range n {
-		x[i*n+i] = 1
-	}
-	if !kernel.Solve(x, m.RawMatrix().Data, n) {
-		return nil
-	}
-	return mat.NewDense(n, n, x)
-}
-
 // link is an entry ∂β_a/∂θ_j that is not zero.
 type link struct {
 	a, j  int

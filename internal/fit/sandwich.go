@@ -21,11 +21,8 @@ func (f *Fit) sandwich(ctx context.Context, s *Solution, cov *mat.SymDense) (*ma
 	bread := whole(cov)
 	if f.Rules.Solves == pass.Trapezoid {
 		scale := at.scales(free)
-		unit := numeric.Equilibrated(at.Trapezoid.Slope.T(), free, scale)
-		if bread = transposedInverse(unit); bread == nil && unit.Inverse(mat.DenseCopyOf(unit.T())) == nil {
-			bread = unit
-		}
-		if bread == nil {
+		bread = numeric.Equilibrated(at.Trapezoid.Slope.T(), free, scale)
+		if !kernel.InvertTransposed(bread.RawMatrix().Data, len(free)) && bread.Inverse(mat.DenseCopyOf(bread.T())) != nil {
 			reason := "the forecast of Z does not predict what ψ reads of it; fix a parameter, or use Blockwise"
 			if f.Model.Form.Spec.IgnoresZ {
 				reason = "no memory is left from one row to the next; sample more often"

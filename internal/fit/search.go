@@ -27,9 +27,11 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 			return nil, err
 		}
 		if closed != nil && f.Model.Box.Contains(closed) {
+			if f.closedFormSuffices() {
+				return closed, nil
+			}
 			at, err := f.evaluate(ctx, closed, likelihoodOnly)
-			exact := f.Model.Form.Origin != nil && f.Rules.Exponential == nil && len(closed) > manyParams // and costly to check
-			if err == nil && (exact || f.Model.Box.Solves(closed, at.equations(f.Rules.Solves))) {
+			if err == nil && f.Model.Box.Solves(closed, at.equations(f.Rules.Solves)) {
 				return closed, nil
 			}
 			if f.Rules.Exponential != nil { // the closed form is for the trapezoid's halves
@@ -60,6 +62,11 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 		return nil, f.stuck(ctx, theta)
 	}
 	return theta, err
+}
+
+// closedFormSuffices reports whether that form is known to be exact, and costly to check.
+func (f *Fit) closedFormSuffices() bool {
+	return f.Model.Form.Origin != nil && f.Rules.Exponential == nil && f.Model.Form.Size > manyParams
 }
 
 // Coefficients returns the β that solves a system summed at β = 0, or one of many

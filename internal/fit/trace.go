@@ -23,7 +23,7 @@ type Trace struct {
 // Trace follows the steps of the record at theta. The plan's steps are increments,
 // and have no lag.
 func (f *Fit) Trace(ctx context.Context, theta []float64, whiten bool) (*Trace, error) {
-	beta, _, err := f.Model.Coefficients(theta)
+	beta, err := f.Model.Beta(theta)
 	if err != nil {
 		return nil, err
 	}

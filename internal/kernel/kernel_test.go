@@ -145,6 +145,11 @@ func TestSolve(t *testing.T) {
 		if back.Mul(x, a.T()); !ok || !mat.EqualApprox(&back, b, 1e-11) {
 			t.Errorf("n = %d: %v, and A·x is\n%v", n, ok, mat.Formatted(&back))
 		}
+		inverse := mat.DenseCopyOf(a)
+		ok = InvertTransposed(inverse.RawMatrix().Data, n)
+		if back.Mul(b, inverse); !ok || !mat.EqualApprox(&back, x, 1e-9) {
+			t.Errorf("n = %d: the inverse does not solve", n)
+		}
 		for _, spoil := range []func(){func() { floats.ScaleTo(a.RawRowView(n-1), float64(min(n-1, 3)), a.RawRowView(0)) }, func() { a.Set(n/2, 0, math.NaN()) }} {
 			spoil()
 			if x.Copy(b); Solve(x.RawMatrix().Data, a.RawMatrix().Data, n) || !mat.Equal(x, b) {

@@ -18,6 +18,21 @@ func Solve(x, a []float64, n int) bool {
 	return true
 }
 
+// InvertTransposed replaces A by A⁻ᵀ, or else reports false as Solve does.
+func InvertTransposed(a []float64, n int) bool {
+	f := spareFactors.Get().(*factors)
+	defer spareFactors.Put(f)
+	if !f.factorize(a, n) {
+		return false
+	}
+	clear(a)
+	for i := range n {
+		a[i*n+i] = 1
+	}
+	f.solve(a)
+	return true
+}
+
 var spareFactors = sync.Pool{New: func() any { return new(factors) }}
 
 // factors is an LU decomposition with partial pivoting.

@@ -140,19 +140,33 @@ func interior(v, lo, hi float64) float64 {
 	return lo/2 + hi/2
 }
 
-// Coefficients returns β(θ) and ∂β/∂θ, which is nil when β is θ.
-func (m *Model) Coefficients(theta []float64) (beta []float64, chain *mat.Dense, err error) {
+// Beta returns β(θ).
+func (m *Model) Beta(theta []float64) (beta []float64, err error) {
 	if m.Form.Transform == nil {
-		return theta, nil, nil
+		return theta, nil
 	}
 	defer fault.Catch(&err, fault.ErrDriver, "the Transform")
-	beta, chain = make([]float64, m.Form.Size), mat.NewDense(m.Form.Size, len(theta), nil)
+	beta = make([]float64, m.Form.Size)
 	m.Form.Transform.Forward(beta, theta)
-	m.Form.Transform.Chain(chain, theta, m.Box)
-	if !numeric.AllFinite(beta) || !numeric.AllFinite(chain.RawMatrix().Data) {
-		return nil, nil, fault.Undefined(fault.New(fault.ErrDriver, "the coefficients are not finite at θ = %.6g", theta))
+	return beta, checkCoefficients(beta, theta)
+}
+
+// Coefficients returns β(θ) and ∂β/∂θ, which is nil when β is θ.
+func (m *Model) Coefficients(theta []float64) (beta []float64, chain *mat.Dense, err error) {
+	if beta, err = m.Beta(theta); err != nil || m.Form.Transform == nil {
+		return beta, nil, err
 	}
-	return beta, chain, nil
+	defer fault.Catch(&err, fault.ErrDriver, "the Transform")
+	chain = mat.NewDense(m.Form.Size, len(theta), nil)
+	m.Form.Transform.Chain(chain, theta, m.Box)
+	return beta, chain, checkCoefficients(chain.RawMatrix().Data, theta)
+}
+
+func checkCoefficients(values, theta []float64) error {
+	if numeric.AllFinite(values) {
+		return nil
+	}
+	return fault.Undefined(fault.New(fault.ErrDriver, "the coefficients are not finite at θ = %.6g", theta))
 }
 
 // Parameters returns the θ that gives beta, or nil if none is known.

@@ -64,7 +64,7 @@ func (r *reversionEvaluator) Evaluate(in *States, beta []float64) (Table, error)
 	for i := range dim {
 		t = append(t, Entry{i, dim*dim + i, r.ones[:n]})
 	}
-	for i, zero := 0, floats.Norm(beta, math.Inf(1)) == 0; i < dim && !zero; i++ {
+	for i, zero := 0, isZero(beta); i < dim && !zero; i++ {
 		psi := r.psi[i][:n]
 		kernel.Fill(psi, beta[dim*dim+i])
 		for j, gap := range r.gaps {

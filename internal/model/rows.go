@@ -59,8 +59,12 @@ func (e *rowEvaluator[S]) Evaluate(in *States, beta []float64) (_ Table, err err
 	}()
 	copy(e.beta, beta)
 	e.sheet.Reset()
-	e.call(in, !e.homogeneous || slices.ContainsFunc(beta, func(v float64) bool { return v != 0 }))
+	e.call(in, !e.homogeneous || !isZero(beta))
 	return e.sheet.Table(in.N), nil
+}
+
+func isZero(beta []float64) bool {
+	return !slices.ContainsFunc(beta, func(v float64) bool { return v != 0 })
 }
 
 // call is written out, since a fit of a user's driver spends most of its time here.

@@ -74,6 +74,9 @@ func (w *worker) addScores(s *Sums, system System) {
 // addProducts adds what coordinate j of the instruments τ·W·J gives to all the sums.
 func (w *worker) addProducts(s *Sums, jacobian model.Table, j int) {
 	b, solves := &w.loader.batch, w.loader.rules.Solves
+	if len(w.weighted) < s.Size {
+		w.weighted = kernel.Columns(s.Size, w.loader.steps())
+	}
 	w.instruments, w.right, w.targets = w.instruments[:0], w.right[:0], w.targets[:0]
 	for k, e := range jacobian {
 		multiply := kernel.MulAdd

@@ -87,7 +87,7 @@ func (p *pairing) readSteps(e *Exponential, b *Batch, lag, n int, uneven bool) {
 		dropped = 48
 	}
 	var rule stepRule
-	for k, last := 0, uint64(0); k < n; k++ {
+	for k, last := 0, uint64(0); k < n && (uneven || k == 0); k++ {
 		h := e.Step
 		if uneven {
 			h = b.durations[lag+k]
@@ -105,6 +105,11 @@ func (p *pairing) readSteps(e *Exponential, b *Batch, lag, n int, uneven bool) {
 			p.omegas[i][k] = v
 		}
 		p.weights[k], p.gains[k] = rule.weight, rule.gain
+	}
+	if !uneven {
+		for _, column := range append(p.omegas, p.weights, p.gains) {
+			kernel.Fill(column[:n], column[0])
+		}
 	}
 }
 

@@ -58,6 +58,7 @@ func (r *Runs) Length() int { return 1 << r.level }
 func (r *Runs) reset(firstTerm, terms, level int) {
 	r.level, r.first, r.Count = level, firstTerm>>level, 0
 	if terms > 0 {
+		r.reserve(terms>>level + 2) // as many as the next chunk can touch
 		r.grow((firstTerm+terms-1)>>level + 1 - r.first)
 	}
 }

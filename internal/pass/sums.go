@@ -49,15 +49,21 @@ func (s *Sums) reset(firstTerm, terms, level int) {
 	s.Notes.reset()
 }
 
+// maxCompensated bounds the work of Add. With more totals than this, a record is too
+// slow to read for it to be long.
+const maxCompensated = 1 << 15
+
 // Add takes in sums that follow so many terms and rows. Totals are compensated,
 // so that a long stream keeps its digits.
 func (s *Sums) Add(o *Sums, terms, rows int) {
 	if len(s.lost) == 0 {
-		s.lost = make([]float64, len(s.totals))
+		s.lost = make([]float64, min(len(s.totals), maxCompensated))
 	}
-	for k, v := range o.totals {
+	n := min(len(o.totals), maxCompensated)
+	for k, v := range o.totals[:n] {
 		addCompensated(&s.totals[k], &s.lost[k], v)
 	}
+	floats.Add(s.totals[n:len(o.totals)], o.totals[n:])
 	s.Runs.add(&o.Runs, terms)
 	s.Notes.add(&o.Notes, rows)
 }

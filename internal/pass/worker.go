@@ -34,7 +34,7 @@ func newWorker(p *Plan, terms int) *worker {
 	l, dim, size := newLoader(p, terms), p.Model.Dim(), p.Model.Form.Size
 	w := &worker{
 		loader: l, weigher: p.Rules.Weights.newWeigher(l), tabulator: newTabulator(p, l.steps()),
-		weighted: kernel.Columns(max(dim, size), l.steps()), moves: make(model.Table, dim), products: make([]float64, size*kernel.TileWidth),
+		weighted: kernel.Columns(dim, l.steps()), moves: make(model.Table, dim), products: make([]float64, size*kernel.TileWidth),
 	}
 	scales := kernel.Columns(3, dim)
 	w.chunk.floor, w.chunk.typical, w.chunk.stillness = scales[0], scales[1], scales[2]
@@ -95,7 +95,7 @@ func Each(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit 
 
 // EachResidual is like Each, but its tables may lack the Jacobian.
 func EachResidual(ctx context.Context, p *Plan, r *record.Record, beta []float64, visit func(b *Batch)) (Notes, error) {
-	w := newWorker(p, p.Rules.Terms(r))
+	w := newWorker(p, min(p.Rules.Terms(r), 1<<11)) // in short batches, which cost less to allocate
 	w.tabulator.reduce = func(t model.Table) model.Table {
 		return t[sort.Search(len(t), func(k int) bool { return t[k].Column == len(beta) }):]
 	}
