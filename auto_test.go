@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -175,6 +176,28 @@ func TestAutoRemediesWhatTheOthersWarnOf(t *testing.T) {
 		if res.Warnings != nil || res.OwnCentres != (c.data.Breaks != nil) || must(res.Reversion(0.95)).P > 0.001 {
 			t.Errorf("%s: %v", c.name, res)
 		}
+	}
+}
+
+// Telescopes and tags record in bursts. Of 30 records, over 4 miss in one run of fifty.
+func TestBurstsOfRowsAreFitted(t *testing.T) {
+	t.Parallel()
+	missed := 0
+	for seed := range uint64(30) {
+		rng, y, times := rand.New(rand.NewPCG(seed, 0)), make([]float64, 1500), make([]float64, 1500)
+		for k := 1; k < len(y); k++ {
+			h := []float64{20, 0.01, 0.01, 0.01, 0.01}[k%5]
+			times[k], y[k] = times[k-1]+h, math.Exp(-0.1*h)*y[k-1]+math.Sqrt(-math.Expm1(-0.2*h))*rng.NormFloat64()
+		}
+		res, err := drift.Fit(ctx, drift.MeanReversion(), drift.Data{Y: columns(y).Y, Times: times})
+		if err != nil {
+			missed++
+		} else if lo, hi := res.ConfInt(0, 0.95); lo > 0.1 || hi < 0.1 {
+			missed++
+		}
+	}
+	if missed > 4 {
+		t.Errorf("%d of 30 fits fail or miss", missed)
 	}
 }
 

@@ -40,7 +40,7 @@ func (Auto) lagged(rules pass.Rules, lag int, e *pass.Exponential) pass.Rules {
 	weights := rules.Weights.(pass.Forecast)
 	weights.Patience, weights.Hold = lag, true
 	rules.Lag, rules.Weights, rules.Exponential, rules.Careful = lag, weights, e, true
-	rules.Shortfall = fmt.Sprintf("with a lag of %d, the first %d steps of each segment are instruments only; use longer segments", lag, rules.Reach())
+	rules.Shortfall = fmt.Sprintf("with a lag of %d, a segment needs more than %d rows; use longer segments", lag, rules.Reach()+1)
 	if rules.Block > 1 {
 		rules.Shortfall += fmt.Sprintf(", in which blocks of %d steps fit", rules.Block)
 	}

@@ -55,13 +55,16 @@ func (c *closing) residuals() {
 	}
 	noisy, smoothed := e.Marks(f.Rules.Lag)
 	tick := examine.TickLag(dense)
-	c.review.Blurred = noisy || smoothed
+	c.review.Blurred, c.review.Curved = noisy || smoothed, !c.line.Affine
 	c.explainLag(noisy, smoothed, tick > 0)
 	if j := pilot.Dearest(f.Model, c.solution); j >= 0 && f.Rules.Lag > 0 {
 		c.review.DearLag(j)
 	}
-	c.timeScales(e, noisy && tick == 0)
 	near := e.Correlations(1).Beyond(0, 1, pilot.Least(f.Model))
+	if !f.Model.Form.Spec.IgnoresZ && near.Z > 0 && !c.review.MaySmooth() { // it is the error of z that runs on
+		return
+	}
+	c.timeScales(e, noisy && tick == 0)
 	c.noiseInPsi(near.Z < -farErrors, near.Z > farErrors)
 }
 

@@ -7,7 +7,9 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift/internal/examine"
@@ -26,17 +28,24 @@ func Solve(ctx context.Context, f *fit.Fit) (*fit.Fit, *fit.Solution, error) {
 	if err != nil || f.Record == nil || !f.Model.Form.Spec.IgnoresZ || !Coarse(f, s) {
 		return f, s, err
 	}
-	for range 20 {
-		plan, before := f.Plan(), s.At.Theta
-		plan.Rules.Exponential, plan.Near = Exponential(f.Model, f.Record, before), before
-		if f, err = fit.New(&plan, f.Record); err == nil {
+	plan, r, boost := f.Plan(), f.Record, 1.0
+	plan.Near = s.At.Theta
+	for tries := 0; tries < 24 && boost < 10; tries++ {
+		next := plan
+		next.Rules.Exponential = exponential(plan.Model, r, plan.Near, boost)
+		if f, err = fit.New(&next, r); err == nil {
 			s, err = f.Solve(ctx)
 		}
-		if errors.Is(err, fault.ErrNoConvergence) || errors.Is(err, fault.ErrUnidentified) || fault.IsUndefined(err) {
-			break
-		}
-		if err != nil || settled(s, before) {
+		switch {
+		case errors.Is(err, fault.ErrNoConvergence) || errors.Is(err, fault.ErrUnidentified) || fault.IsUndefined(err):
+			boost *= 2 // a long step may leave no root until it is weighed less
+		case err != nil || boost == 1 && settled(s, plan.Near):
 			return f, s, err
+		default: // ever shorter moves, as the estimate can swing about the rates that it gives
+			share, near := 1/float64(1+tries/3), slices.Clone(plan.Near)
+			floats.Scale(1-share, near)
+			floats.AddScaled(near, share, s.At.Theta)
+			plan.Near, boost = near, 1
 		}
 	}
 	return nil, nil, fault.New(fault.ErrUnidentified, "the steps are so long that hardly any memory is left from one row to the next; sample more often")
@@ -101,8 +110,17 @@ func OnePass(dim, rows int, step float64) *pass.Exponential {
 
 // Exponential returns the weights for the rates at theta.
 func Exponential(m *model.Model, r *record.Record, theta []float64) *pass.Exponential {
-	steps := r.StepQuantiles(0.1, 0.5)
+	return exponential(m, r, theta, 1)
+}
+
+func exponential(m *model.Model, r *record.Record, theta []float64, boost float64) *pass.Exponential {
+	steps := r.StepQuantiles(0.1, 0.5, 1)
 	e := &pass.Exponential{K: m.Rates(theta), Step: steps[1], Fastest: Resolvable(r.Y.Rows, steps[0])}
+	e.K.Scale(boost, e.K)
+	// The weights matter most to steps of about 2/κ, if there are any.
+	if rate := mat.Trace(e.K) / float64(m.Dim()); rate > 0 {
+		e.Step = min(max(2/rate, steps[1]), steps[2])
+	}
 	if m.Dim() == 1 {
 		e.K.Set(0, 0, min(e.K.At(0, 0), e.Fastest))
 	}

@@ -57,6 +57,7 @@ type Review struct {
 	Inflation        []float64 // of the free parameters
 	Euler, Trapezoid newton.Equations
 	Blurred          bool // the rows are known to be noisy or smoothed
+	Curved           bool // ψ is known to bend in y
 
 	Found []Warning
 

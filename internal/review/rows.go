@@ -22,7 +22,7 @@ func (r *Review) Skipped() {
 		r.warn(kindSkipped, "", skipped,
 			"%d of %d %s were skipped, the longest stretch being %d rows from row %d: the feed is stale, or coordinates move as one; remove repeated rows and mark the gaps with Breaks, or sample less often",
 			n.Skipped, all, r.Rules.Unit, gap.Length, gap.Row).Rows = []int{gap.Row}
-	} else if unused := float64(r.Rows-1-all*r.Rules.Block) / float64(r.Rows-1); unused > unusedLimit {
+	} else if unused := float64(r.Rows-1-all*r.Rules.Block) / float64(r.Rows-1); unused > unusedLimit && !r.Rules.Careful {
 		r.warn(kindSkipped, "", unused, "%.0f%% of the steps are unused: %s", 100*unused, r.Rules.Shortfall)
 	}
 }

@@ -32,7 +32,11 @@ func (r *Review) CoarseSteps(remedy string) {
 	// With uneven times, each step's bias counts by its length.
 	rates, span, h := r.Rates(), r.Notes.Span, r.meanStep()
 	x := rates.Fastest * max(h, math.Sqrt(r.Notes.Cubes/span))
-	biased := rates.Estimated && rates.Fastest*x*x/12 > biasLimit*math.Sqrt(2*rates.Fastest/span)
+	bias := rates.Fastest * x * x / 12
+	if r.Curved { // its steep parts are biased far more than its mean slope tells
+		bias *= 4
+	}
+	biased := rates.Estimated && bias > biasLimit*math.Sqrt(2*rates.Fastest/span)
 	switch longest := r.Notes.LongestStep; {
 	case !biased:
 		r.FastChange(x)
