@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"log"
-	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
@@ -73,7 +72,7 @@ func ExampleLikelihood_prior() {
 		log.Fatal(err)
 	}
 	minusH := h.Problem(ctx).Func
-	posterior := func(theta []float64) float64 { return minusH(theta) + math.Pow(theta[0]-0.5, 2)/0.02 }
+	posterior := func(theta []float64) float64 { return minusH(theta) + (theta[0]-0.5)*(theta[0]-0.5)/0.02 }
 	mode, err := optimize.Minimize(optimize.Problem{Func: posterior}, []float64{1, 0}, nil, nil)
 	if err != nil {
 		log.Fatal(err)

@@ -27,7 +27,7 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 	}
 	p, detail := newPlot("Estimate against block size", "block size, in steps", f.params[f.Param]), ""
 	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(doublingTicks)
-	if f.result.Method == drift.Blockwise {
+	if f.blocked {
 		detail = fmt.Sprintf(" at size %d", f.result.BlockSize)
 	}
 	given := []interval{f.estimate(estimates[0].x/1.2, f.result), f.estimate(estimates[len(estimates)-1].x*1.2, f.result)}
@@ -45,7 +45,7 @@ func (f *fit) blockSize(ctx context.Context) (*plot.Plot, error) {
 func (f *fit) scanBlockSizes(ctx context.Context) (estimates []interval, failed []int, err error) {
 	rows, dim := f.data.Y.Dims()
 	own := 0
-	if f.result.Method == drift.Blockwise {
+	if f.blocked {
 		own = f.result.BlockSize
 	}
 	return f.refit(ctx, "block size", blockSizes(rows, dim, own), func(s *drift.Settings, size int) {

@@ -122,7 +122,7 @@ func (f *fit) binnedDrift(ctx context.Context) (observed, fitted []interval, err
 		}
 		h, volatility := f.stepLength(row), f.steps.Volatility.At(early, f.Column)
 		step := binnedStep{row, h / (volatility * volatility), (f.y(row+1) - f.y(row)) / h}
-		if f.result.Method == drift.Auto {
+		if f.lagged {
 			step.slope = psi[f.Column] + f.residual(i)/math.Sqrt(h)
 		}
 		bins[sort.SearchFloat64s(edges, x[early])].add(step, x[i], psi[f.Column], jacobian.RawRowView(f.Column))

@@ -45,7 +45,7 @@ func (f *fit) lag(ctx context.Context) (*plot.Plot, error) {
 	switch {
 	case f.bare:
 		p.Legend.Add(f.legend(""), givenLine)
-	case f.result.Method == drift.Auto:
+	case f.lagged:
 		chosen := dots(plotter.XYs{{X: float64(f.result.Lag), Y: given[0].Y}}, orange, 4)
 		p.Add(chosen)
 		p.Legend.Add(fmt.Sprintf("the fit, at lag %d", f.result.Lag), givenLine, chosen)
@@ -58,7 +58,7 @@ func (f *fit) lag(ctx context.Context) (*plot.Plot, error) {
 
 func (f *fit) scanLags(ctx context.Context) (estimates []interval, failed []int, err error) {
 	return f.refit(ctx, "lag", lags(f.longestLag(), max(f.result.Lag, 0)), func(s *drift.Settings, lag int) {
-		if s.Method == drift.Blockwise {
+		if f.blocked {
 			s.BlockSize = 0
 		}
 		s.Method, s.Lag = drift.Auto, cmp.Or(lag, -1)

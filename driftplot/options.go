@@ -51,6 +51,8 @@ type fit struct {
 	params []string // their names
 	bare   bool     // the result gives θ without errors
 	axis   *timeAxis
+	// Which setting shapes the method's estimate: a lag, or a block size.
+	lagged, blocked bool
 }
 
 // newFit leaves it to Diagnose to check that driver, data and result match.
@@ -69,7 +71,7 @@ func newFit(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Res
 	if f.axis, err = newTimeAxis(data, f.Dates); err != nil {
 		return nil, err
 	}
-	f.params = d.Spec().Params
+	f.params, f.lagged, f.blocked = d.Spec().Params, res.Method == drift.Auto, res.Method == drift.Blockwise
 	f.bare = len(res.RobustStdErr) == 0 && res.RobustCov == nil
 	_, dim := data.Y.Dims()
 	switch p := len(res.Theta); {

@@ -43,7 +43,7 @@ func NewPage(ctx context.Context, d drift.Driver, data drift.Data, res *drift.Re
 	}
 	page := &Page{Title: f.title()}
 	refits, drawRefits := &page.BlockSize, (*fit).blockSize
-	if res.Method == drift.Auto {
+	if f.lagged {
 		refits, drawRefits = &page.Lag, (*fit).lag
 	}
 	for _, panel := range []struct {
@@ -70,7 +70,7 @@ func (f *fit) title() string {
 		value := fmt.Sprintf("%.6g", theta)
 		switch {
 		case f.bare:
-		case res.Method == drift.Auto && res.RobustStdErr[i] > 0: // on a short span its error is no guide
+		case f.lagged && res.RobustStdErr[i] > 0: // on a short span its error is no guide
 			lower, upper := res.ConfInt(i, level)
 			value, errorsAre = withInterval(interval{0, lower, theta, upper}, res.RobustStdErr[i]), "with 95% intervals"
 		default:

@@ -68,7 +68,7 @@ func (f *fit) settings(ctx context.Context) (s drift.Settings, err error) {
 		return s
 	}
 	tries := []drift.Settings{with(res.Memory, 0)}
-	if lag := cmp.Or(res.Lag, -1); res.Method == drift.Auto { // its choices can depend on what was given
+	if lag := cmp.Or(res.Lag, -1); f.lagged { // its choices can depend on what was given
 		tries = []drift.Settings{with(s.Memory, s.Lag), given, with(0, lag), with(res.Memory, lag), tries[0]}
 	}
 	for _, s = range tries {
