@@ -123,6 +123,7 @@ func workloads() []workload {
 		}), drift.Corrected, 5_000_000, fine},
 		{"vector/fine", drift.VectorMeanReversion(20), drift.Auto, 50_000, fine},
 		{"vector/daily", drift.VectorMeanReversion(20), drift.Auto, 50_000, daily},
+		{"vector/coarse", drift.VectorMeanReversion(20), drift.Auto, 50_000, 0.2},
 	}
 }
 

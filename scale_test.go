@@ -43,10 +43,16 @@ func TestSharedTermsSumLikeAnyOthers(t *testing.T) {
 		uneven.Times[k] = daily * (float64(k) + 0.2*math.Sin(float64(k)))
 	}
 	s := drift.Settings{Method: drift.Auto, Memory: 256, Lag: 2}
-	for _, data := range []drift.Data{even, uneven} {
+	coarse := drift.Data{Y: mat.DenseCopyOf(y.Slice(0, 3000, 0, dim)), Step: daily}
+	for k, rough := 1, coarse.Y.(*mat.Dense); k < 3000; k++ { // the same noise, and a faster pull
+		for j := range dim {
+			rough.Set(k, j, 0.7*rough.At(k-1, j)+0.1*rough.At(k-1, (j+1)%dim)+y.At(k, j)-0.98*y.At(k-1, j))
+		}
+	}
+	for n, data := range []drift.Data{even, uneven, coarse} {
 		shared, apart := estimate(t, coupled(dim, 1), data, s), estimate(t, coupled(dim, 2), data, s)
 		ready := estimate(t, drift.VectorMeanReversion(dim), data, s)
-		if shared.Skipped == 0 || shared.Used != apart.Used || math.Abs(shared.LogLik/apart.LogLik-1) > 1e-10 {
+		if n < 2 && shared.Skipped == 0 || shared.Used != apart.Used || math.Abs(shared.LogLik/apart.LogLik-1) > 1e-10 {
 			t.Errorf("with shared terms:\n%v\nwithout:\n%v", shared, apart)
 		}
 		for k, stdErr := range shared.RobustStdErr {

@@ -112,17 +112,17 @@ func (f *Fit) followRates(p *Point) {
 	p.gain = make([]float64, entries)
 	gain(p.gain, p.Theta)
 	// Differences over a share of the error suit a function that is known to few digits.
-	slope, moved, beside := mat.NewDense(entries, len(p.Theta), nil), slices.Clone(p.Theta), make([]float64, entries)
+	slope, moved := mat.NewDense(len(p.Theta), entries, nil), slices.Clone(p.Theta)
 	for _, j := range f.Model.Box.Free() {
 		step := 1e-3 / math.Sqrt(p.Euler.Slope.At(j, j))
 		if moved[j]+step > f.Model.Box.Upper[j] {
 			step = -step
 		}
 		if moved[j] += step; numeric.Finite(step) && moved[j] != p.Theta[j] {
+			beside := slope.RawRowView(j)
 			gain(beside, moved)
 			floats.Sub(beside, p.gain)
 			floats.Scale(1/(moved[j]-p.Theta[j]), beside)
-			slope.SetCol(j, beside)
 		}
 		moved[j] = p.Theta[j]
 	}
@@ -135,10 +135,9 @@ func (f *Fit) followRates(p *Point) {
 	for j := range p.Theta {
 		p.Trapezoid.G[j] += floats.Dot(moves.RawRowView(j), p.gain)
 	}
-	var total mat.Dense
-	total.Mul(moves, slope)
-	total.Sub(p.Trapezoid.Slope, &total)
-	p.Trapezoid.Slope = &total
+	total := timesTransposed(moves, slope)
+	total.Sub(p.Trapezoid.Slope, total)
+	p.Trapezoid.Slope = total
 }
 
 // split returns the two parts of a system: a view of M, and the equations at the shift.

@@ -18,6 +18,9 @@ import (
 // scores of the runs. For the Euler system M⁻¹ is cov.
 func (f *Fit) sandwich(ctx context.Context, s *Solution, cov *mat.SymDense) (*mat.SymDense, error) {
 	at, free := s.At, f.Model.Box.Free()
+	if f.Rules.Trial && len(free) > manyParams {
+		return cov, nil
+	}
 	bread := whole(cov)
 	if f.Rules.Solves == pass.Trapezoid {
 		scale := at.scales(free)

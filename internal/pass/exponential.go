@@ -43,6 +43,9 @@ func omegaOf(k *mat.Dense, h float64) *mat.Dense {
 		value, _ := omega(k.At(0, 0) * h)
 		return mat.NewDense(1, 1, []float64{value})
 	}
+	if mat.Norm(k, 1)*h < 1.5 {
+		return omegaSeries(k, h)
+	}
 	// The first block row of exp [−X I 0; 0 0 I; 0 0 0] holds e⁻ˣ, φ₁ and φ₂, and
 	// Ω = φ₁⁻¹φ₂ − ½.
 	blocks := mat.NewDense(3*dim, 3*dim, nil)
@@ -64,6 +67,25 @@ func omegaOf(k *mat.Dense, h float64) *mat.Dense {
 		w.Set(i, i, w.At(i, i)-0.5)
 	}
 	return w
+}
+
+// omegaSeries sums Ω(x) = x/12 − x³/720 + …, whose radius is 2π, at x = Kh.
+func omegaSeries(k *mat.Dense, h float64) *mat.Dense {
+	var power, square, next, sum mat.Dense
+	power.Scale(h, k)
+	square.Mul(&power, &power)
+	sum.Scale(1./12, &power)
+	c, ratio := []float64{1. / 12}, mat.Norm(&square, 1)/(4*math.Pi*math.Pi)
+	for size := ratio; size > 1e-16; size *= ratio {
+		coefficient := 0.0
+		for i, v := range c {
+			coefficient -= v * c[len(c)-1-i] / float64(2*len(c)+3)
+		}
+		next.Mul(&power, &square)
+		c, power, next = append(c, coefficient), next, power
+		floats.AddScaled(sum.RawMatrix().Data, coefficient, power.RawMatrix().Data)
+	}
+	return &sum
 }
 
 // Gain writes (Ω(kh) − Ω(Kh))·kh into dst, row by row.

@@ -18,6 +18,10 @@ type pairing struct {
 	moves          [][]float64
 	storage        [][]float64
 	work           []float64
+	// shared is the number of leading entries that stand for every coordinate. They
+	// cannot be tilted, so their changes over the step follow them; see kronecker.
+	shared  int
+	changes [][]float64
 }
 
 func (p *pairing) pair(plan *Plan, b *Batch, uneven bool, capacity int) {
@@ -120,7 +124,14 @@ func (p *pairing) tilt(plan *Plan, b *Batch, n int) {
 		p.sheet = model.NewSheet(dim, plan.Model.Form.Size, len(p.work))
 	}
 	p.sheet.Reset()
+	if len(p.changes) < p.shared {
+		p.changes = kernel.Columns(p.shared, len(p.work))
+	}
 	for k, e := range b.Mean {
+		if k < p.shared {
+			kernel.Combine(p.changes[k][:n], 2, e.Values, -1, b.Start[k].Values[plan.Rules.Lag:])
+			continue
+		}
 		own := p.sheet.At(e.Coordinate, e.Column)[:n]
 		kernel.Combine(own, 1, own, 1, e.Values)
 		kernel.Combine(p.work[:n], 2, e.Values, -1, b.Start[k].Values[plan.Rules.Lag:])
@@ -128,5 +139,9 @@ func (p *pairing) tilt(plan *Plan, b *Batch, n int) {
 			kernel.MulAdd(p.sheet.At(i, e.Column)[:n], 1, p.omegas[i*dim+e.Coordinate], p.work)
 		}
 	}
-	b.Mean = append(b.Mean[:0], p.sheet.Table(n)...)
+	b.Mean = b.Mean[:p.shared]
+	for _, change := range p.changes[:p.shared] {
+		b.Mean = append(b.Mean, model.Entry{Values: change[:n]})
+	}
+	b.Mean = append(b.Mean, p.sheet.Table(n)...)
 }

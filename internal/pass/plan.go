@@ -41,8 +41,8 @@ type Rules struct {
 	// Careful asks of a fit what short and noisy records need: errors that allow for
 	// the parameters fitted, and undamped steps to a root that a search cannot reach.
 	Careful bool
-	// Trial marks a fit that is wanted for θ̂. Unless there is an Exponential to settle,
-	// its Solution may hold only that and the Notes.
+	// Trial marks a fit that is wanted for θ̂. With many parameters its robust errors are
+	// the plain ones, and it may have none unless there is an Exponential to settle.
 	Trial bool
 
 	// Unit is what users call the terms, and Shortfall tells them why there may be

@@ -5,7 +5,6 @@ import (
 	"runtime"
 
 	"github.com/ergodrift/drift/internal/fault"
-	"github.com/ergodrift/drift/internal/model"
 	"github.com/ergodrift/drift/internal/numeric"
 	"github.com/ergodrift/drift/internal/parallel"
 	"github.com/ergodrift/drift/internal/record"
@@ -107,9 +106,7 @@ func (s *job) Work(worker, index int) error {
 	part, ch := slot.part, &w.chunk
 	slot.restart = ch.restart
 	part.reset(ch.firstTerm, ch.terms, max(s.level, runLevel(ch.firstTerm+ch.terms)))
-	if w.tabulator.reduce, w.shared.jacobian = nil, nil; w.loader.batch.Hold > 1 && s.plan.Rules.Exponential == nil && s.want.Runs != SystemRuns {
-		w.tabulator.reduce = func(t model.Table) model.Table { return w.shared.reduce(t, s.rec.Y.Cols, part.Size) }
-	}
+	w.share(s.rec, s.want)
 	term, ahead := ch.firstTerm, len(s.workers)*s.plan.ChunkRows()
 	err := w.eachBatch(s.ctx, s.rec, &part.Notes, func(row, terms int) error {
 		if s.plan.Rules.Stride == 1 { // the rows that this worker is likely to take next

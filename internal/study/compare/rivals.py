@@ -1,8 +1,8 @@
 """Times what a user of Python would run in place of drift.
 
-Arguments: a file of float64 values, the step, the block size, the memory and the
-number of repeats. Prints, for each rival, a JSON line with its median time, and
-its estimate of b in a - b*y with the robust standard error.
+Arguments: a file of float64 values, the step, the block size, the memory, the
+number of repeats and the name of the path. Prints, for each rival, a JSON line
+with its median time, and its estimate of the first parameter with the error.
 """
 import json
 import sys
@@ -10,6 +10,7 @@ import time
 
 import numba
 import numpy as np
+import scipy.linalg
 import scipy.signal
 import statsmodels.api as sm
 
@@ -82,16 +83,51 @@ def in_numba():
     return block_fit(block_squares(y, c), y[::c].copy(), c * h)
 
 
-for name, fit in [
-    ("Numba", in_numba),
-    ("NumPy", in_numpy),
-    ("statsmodels on blocks", statsmodels_on_blocks),
-    ("statsmodels on steps", statsmodels_on_steps),
-]:
-    rate, error = fit()  # untimed: Numba compiles here
+@numba.njit(fastmath=True, error_model="numpy")
+def cubic_fit(y, h, memory):
+    """Weighs each step by a forecast of its variance, and makes no correction."""
+    n, rate = len(y) - 1, 1 / memory
+    weights, forecast = np.zeros(n), 0.0
+    for k in range(n):
+        if k >= memory:
+            weights[k] = 1 / forecast
+        forecast = (1 - rate) * forecast + rate * (y[k + 1] - y[k]) ** 2
+    uu = uv = vv = um = vm = 0.0
+    for k in range(n):
+        w, u, move = weights[k], y[k], y[k + 1] - y[k]
+        v = -u * u * u
+        uu, uv, vv = uu + w * u * u, uv + w * u * v, vv + w * v * v
+        um, vm = um + w * u * move, vm + w * v * move
+    det, meat = uu * vv - uv * uv, 0.0
+    a, b = (vv * um - uv * vm) / det, (uu * vm - uv * um) / det
+    for k in range(n):
+        u = y[k]
+        v = -u * u * u
+        meat += (weights[k] * (vv * u - uv * v) * (y[k + 1] - u - a * u - b * v)) ** 2
+    return a / h, np.sqrt(meat) / det / h
+
+
+def autoregression():
+    fit = sm.tsa.VAR(y.reshape(-1, 20)).fit(1)
+    return -scipy.linalg.logm(fit.coefs[0])[0, 0].real / h, fit.stderr[1, 0] / h
+
+
+RIVALS = {
+    "line": [
+        ("Numba", in_numba),
+        ("NumPy", in_numpy),
+        ("statsmodels on blocks", statsmodels_on_blocks),
+        ("statsmodels on steps", statsmodels_on_steps),
+    ],
+    "cubic": [("Numba", lambda: cubic_fit(y, h, memory))],
+    "vector": [("statsmodels VAR", autoregression)],
+}
+
+for name, fit in RIVALS[sys.argv[6]]:
+    estimate, error = fit()  # untimed: Numba compiles here
     seconds = []
-    while len(seconds) < repeats and sum(seconds) < 30:
+    while len(seconds) < repeats and sum(seconds) < 10:
         start = time.perf_counter()
         fit()
         seconds.append(time.perf_counter() - start)
-    print(json.dumps({"name": name, "seconds": np.median(seconds), "rate": rate, "error": error}))
+    print(json.dumps({"name": name, "seconds": np.median(seconds), "estimate": estimate, "error": error}))
