@@ -38,7 +38,7 @@ func TestSharedTermsSumLikeAnyOthers(t *testing.T) {
 			y.Set(k, 2, y.At(3000, 2))
 		}
 	}
-	uneven := drift.Data{Y: y, Times: make([]float64, rows), Breaks: []int{1001, 1004, 6007}}
+	uneven := drift.Data{Y: y, Times: make([]float64, rows), Breaks: []int{2, 1001, 1004, 6007}}
 	for k := range rows {
 		uneven.Times[k] = daily * (float64(k) + 0.2*math.Sin(float64(k)))
 	}

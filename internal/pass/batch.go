@@ -130,7 +130,8 @@ func (l *loader) load(r *record.Record, ch *chunk, w weigher, row, terms int, no
 // found at once.
 func (l *loader) hold(ch *chunk) {
 	b := &l.batch
-	if b.group == 0 {
+	if !ch.inverted {
+		ch.inverted = true
 		if len(l.regular) < ch.groups {
 			l.held, l.regular, l.inverter = kernel.Columns(len(b.weight), ch.groups), make([]bool, ch.groups), kernel.NewInverter(len(b.Y), ch.groups)
 		}

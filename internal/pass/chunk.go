@@ -28,6 +28,7 @@ type chunk struct {
 	stillness []float64   // variances that count as no movement
 	forecast  [][]float64 // indexed by row − from, or where it is held by group
 	groups    int
+	inverted  bool        // the loader has the inverse of each group's
 	states    []stepState // indexed by row − from
 	outlier   Outlier     // of the warm-up
 	fed       []Mean      // the Δ²/h of each coordinate that the forecast took in

@@ -113,7 +113,7 @@ func (w *forecastWeigher) prepare(r *record.Record, ch *chunk) {
 		ch.forecast, ch.states = nil, make([]stepState, rows)
 	}
 	if w.scratch != nil {
-		ch.groups = 0
+		ch.groups, ch.inverted = 0, false
 		for k, s := range ch.spans {
 			ch.spans[k].group, ch.groups = ch.groups, ch.groups+w.l.batch.groupsIn(s.to-s.from)
 		}
