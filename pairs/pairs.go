@@ -16,11 +16,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/fault"
-	"github.com/ergodrift/drift/internal/record"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -79,6 +76,9 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 	best := reg.best()
 	hedge, walks := axes.hedge(best.spread), reg.onWalks(best.spread)
 	res := &Result{Spread: spreadOf(r, hedge)}
+	if r.Times != nil && forgets(res.Spread) {
+		return fitByRows(ctx, data, r, level)
+	}
 	if res.SpreadFit, err = fitSpread(ctx, res.Spread); err != nil {
 		return nil, err
 	}
@@ -116,30 +116,6 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 	}
 	res.warn(reg.whole() - best.gain)
 	return res, nil
-}
-
-func spreadOf(r *record.Record, hedge float64) drift.Data {
-	y := make([]float64, r.Y.Rows)
-	for k := range y {
-		y[k] = r.Y.At(k, 0) - hedge*r.Y.At(k, 1)
-	}
-	return drift.Data{Y: mat.NewDense(len(y), 1, y), Step: r.Step, Times: slices.Clone(r.Times), Breaks: slices.Clone(r.Breaks)}
-}
-
-// fitSpread is drift.Fit, but for a spread that forgets most of itself within a row. A
-// lag would leave nothing of that to fit.
-func fitSpread(ctx context.Context, spread drift.Data) (*drift.Result, error) {
-	s, y := &drift.Settings{Method: drift.Auto}, mat.Col(nil, 0, spread.Y)
-	median, crossings := slices.Sorted(slices.Values(y))[len(y)/2], 0.0
-	for k := 1; k < len(y); k++ {
-		if (y[k] > median) != (y[k-1] > median) {
-			crossings++
-		}
-	}
-	if crossings > 0.42*float64(len(y)) { // an autocorrelation under ¼, whatever the outliers
-		s.Lag = -1
-	}
-	return drift.Estimate(ctx, drift.MeanReversion(), spread, s)
 }
 
 // allowForHedge corrects the reversion of a spread whose hedge was taken as known. A walk

@@ -128,6 +128,14 @@ func TestOddPairs(t *testing.T) {
 	}
 }
 
+func TestTwoQuotesAtUnevenTimes(t *testing.T) {
+	quotes := scenario.Pair{Spread: scenario.Record{Steps: 999, Kappa: 1000, Uneven: true}, Trend: scenario.Record{Steps: 999, Uneven: true}, Hedge: 1, Noise: 0.3}
+	res := fit(t, quotes.Draw(rand.New(rand.NewPCG(1, 2))))
+	if res.Reversion.P > 1e-3 || !near(res.Hedge.Estimate, 1, 0.01) || len(res.Spread.Times) != 1000 || !strings.Contains(fmt.Sprint(res.Warnings), "median step") {
+		t.Errorf("P is %.3g and the hedge %.4f, with the warnings %v", res.Reversion.P, res.Hedge, res.Warnings)
+	}
+}
+
 func TestErrors(t *testing.T) {
 	good, wide := tied(100, 1), mat.NewDense(100, 3, nil)
 	with := func(second func(k int, first float64) float64) drift.Data {
