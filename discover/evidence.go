@@ -23,14 +23,18 @@ type evidence struct {
 // information, and their covariance as estimated from so many samples. That is a multiple
 // of the identity where the weights are right. It changes both.
 func newEvidence(system, cov *mat.Dense, samples float64, plan *pass.Plan) (*evidence, error) {
+	m, size := plan.Model, plan.Model.Form.Size
 	if !plan.Rules.OwnCentres { // the spread of the centres is no part of the weights
 		shrink(cov, samples)
-		raise(cov)
+		share := 1.0
+		if m.Line(make([]float64, size)).Affine { // straight terms rest on all the rows
+			share = 0.5
+		}
+		raise(cov, share)
 	}
 	if !whiten(system, cov) {
 		return nil, topic.Fail(drift.ErrConstant, "the terms fit the moves of Y exactly, so there is no noise to judge them by")
 	}
-	m, size := plan.Model, plan.Model.Form.Size
 	terms := mat.DenseCopyOf(system.Slice(0, size, 0, size))
 	if m.Mix != nil {
 		terms.Mul(mat.DenseCopyOf(terms), unmix(m))
@@ -116,10 +120,10 @@ func shrink(cov *mat.Dense, samples float64) {
 	}, cov)
 }
 
-// raise lifts the eigenvalues of cov that are under a typical one to it. A term such as y⁵
+// raise lifts the eigenvalues of cov to at least a share of a typical one. A term such as y⁵
 // rests on a few rows in the tails. The fit follows those closely, and their residuals
 // then make its error look small.
-func raise(cov *mat.Dense) {
+func raise(cov *mat.Dense, share float64) {
 	size, _ := cov.Dims()
 	symmetric := mat.NewSymDense(size, nil)
 	var eigen mat.EigenSym
@@ -129,10 +133,10 @@ func raise(cov *mat.Dense) {
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	values := eigen.Values(nil)
-	typical := min(floats.Sum(values)/float64(size), 2*values[size/2]) // an outlier would carry the mean
+	least := share * min(floats.Sum(values)/float64(size), 2*values[size/2]) // an outlier would carry the mean
 	for j, value := range values {
-		if value < typical {
-			cov.RankOne(cov, typical-value, vectors.ColView(j), vectors.ColView(j))
+		if value < least {
+			cov.RankOne(cov, least-value, vectors.ColView(j), vectors.ColView(j))
 		}
 	}
 }

@@ -25,6 +25,7 @@ func selectTable() table {
 			selection("sparse, T = 127, moving", 2, 1, sparse(127, true, 0)),
 			selection("sparse, T = 200, noise", 2, 1, sparse(200, false, 0.5)),
 			selection("Lorenz, T = 273", 5, 2, lorenz),
+			selection("oscillator, moving, noise", 2, 3, oscillator),
 			selection("double well", 2, 5, func(*rand.Rand) (source, []int) { return doubleWell, []int{1, 3} }),
 			selection("walk", 1, 5, reversion(scenario.Record{Steps: 2000})),
 			selection("walk, moving, noise", 1, 5, reversion(scenario.Record{Steps: 2000, Moving: true, Noise: 0.5})),
@@ -102,4 +103,11 @@ func lorenz(*rand.Rand) (source, []int) {
 	}
 	// Each coordinate has 1, y₁, y₂, y₃, y₁², y₁y₂, y₁y₃, y₂², y₂y₃ and y₃².
 	return system{psi: psi, start: []float64{1, 1, 25}, sigma: math.Sqrt(200), span: 273, step: 1e-4}.draw, []int{1, 2, 11, 12, 16, 23, 25}
+}
+
+// oscillator is damped, and has a stiffening spring.
+func oscillator(*rand.Rand) (source, []int) {
+	psi := func(dst, y []float64) { dst[0], dst[1] = 3*y[1]-y[0], -y[1]-y[0]*y[0]*y[0] }
+	s := system{psi: psi, start: []float64{0, 0}, sigma: 0.5, span: 100, step: 0.005, substeps: 2, moving: true, measurement: 0.5}
+	return s.draw, []int{1, 2, 12, 16}
 }
