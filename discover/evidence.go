@@ -25,11 +25,13 @@ type evidence struct {
 func newEvidence(system, cov *mat.Dense, samples float64, plan *pass.Plan) (*evidence, error) {
 	m, size := plan.Model, plan.Model.Form.Size
 	if !plan.Rules.OwnCentres { // the spread of the centres is no part of the weights
-		shrink(cov, samples)
+		// Straight terms rest on all the rows, and need less raising. Shrinking must then take
+		// off all the noise, which the heavy tails of the scores about double.
 		share := 1.0
-		if m.Line(make([]float64, size)).Affine { // straight terms rest on all the rows
+		if m.Line(make([]float64, size)).Affine {
 			share = 0.5
 		}
+		shrink(cov, share*samples)
 		raise(cov, share)
 	}
 	if !whiten(system, cov) {

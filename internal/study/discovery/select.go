@@ -22,7 +22,7 @@ func selectTable() table {
 		columns: []string{"exact", "a false term", "unweighted, p = 0.05: exact", "a false term", "p = 0.001: exact"},
 		rows: []row{
 			selection("sparse, T = 78", 2, 1, sparse(78, false, 0)),
-			selection("sparse, T = 127, moving", 2, 1, sparse(127, true, 0)),
+			selection("sparse, T = 127, moving", 1, 1, sparse(127, true, 0)),
 			selection("sparse, T = 200, noise", 2, 1, sparse(200, false, 0.5)),
 			selection("Lorenz, T = 273", 5, 2, lorenz),
 			selection("oscillator, moving, noise", 2, 3, oscillator),
