@@ -45,7 +45,7 @@ func judge(ctx context.Context, d drift.Driver, data drift.Data, lag int, choose
 			_, err = choose(f.evidence)
 			return warnings, err
 		}
-	} else if r == nil || !errors.Is(failure, drift.ErrUnidentified) && !errors.Is(failure, drift.ErrNoConvergence) {
+	} else if r == nil || !unsolved(failure) {
 		return nil, failure
 	}
 	first := -1 // on coarse steps any lag would hide all terms, and so never be put right
@@ -81,6 +81,11 @@ func judge(ctx context.Context, d drift.Driver, data drift.Data, lag int, choose
 			rules.Smoothing, rules.Exponential = own.Rules.Smoothing, pilot.Exponential(own.Model, r, own.Near)
 		}
 	}
+}
+
+// unsolved reports whether a fit has failed in a way that fewer terms may avoid.
+func unsolved(err error) bool {
+	return errors.Is(err, drift.ErrUnidentified) || errors.Is(err, drift.ErrNoConvergence)
 }
 
 // fitted is Auto's fit of a linear driver.

@@ -146,7 +146,7 @@ func (s *shaper) halve(coarse *spline, c *Curve) (_ *spline, all bool) {
 }
 
 func tooFine(err error) bool {
-	return errors.Is(err, drift.ErrUnidentified) || errors.Is(err, drift.ErrTooFewRows)
+	return unsolved(err) || errors.Is(err, drift.ErrTooFewRows)
 }
 
 // fitFirst fits the first of some splines that is not too fine for the data.
