@@ -69,6 +69,9 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.Times != nil && forgets(spreadOf(r, roughHedge(r))) {
+		return fitByRows(ctx, data, r, level)
+	}
 	reg, err := regress(ctx, steps, r.StepQuantiles(0.5)[0]/2)
 	if err != nil {
 		return nil, err
@@ -76,9 +79,6 @@ func fit(ctx context.Context, data drift.Data, level float64) (*Result, error) {
 	best := reg.best()
 	hedge, walks := axes.hedge(best.spread), reg.onWalks(best.spread)
 	res := &Result{Spread: spreadOf(r, hedge)}
-	if r.Times != nil && forgets(res.Spread) {
-		return fitByRows(ctx, data, r, level)
-	}
 	if res.SpreadFit, err = fitSpread(ctx, res.Spread); err != nil {
 		return nil, err
 	}

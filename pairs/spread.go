@@ -3,9 +3,11 @@ package pairs
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/record"
@@ -17,6 +19,14 @@ func spreadOf(r *record.Record, hedge float64) drift.Data {
 		y[k] = r.Y.At(k, 0) - hedge*r.Y.At(k, 1)
 	}
 	return drift.Data{Y: mat.NewDense(len(y), 1, y), Step: r.Step, Times: slices.Clone(r.Times), Breaks: slices.Clone(r.Breaks)}
+}
+
+// roughHedge returns the ratio of the series' standard deviations, which is close for a
+// tight pair.
+func roughHedge(r *record.Record) float64 {
+	column := func(j int) []float64 { return r.Y.Column(make([]float64, r.Y.Rows), j, 0, 1) }
+	first, second := column(0), column(1)
+	return math.Copysign(stat.StdDev(first, nil)/stat.StdDev(second, nil), stat.Covariance(first, second, nil))
 }
 
 // forgets reports whether a spread's autocorrelation is under ¼. It counts the crossings
