@@ -72,7 +72,7 @@ func (a Auto) Settle(ctx context.Context, m *model.Model, r *record.Record, whol
 		p.Sample = r.Head(min(record.SampleRows(m.Dim()), plan.ChunkRows()))
 	}
 	trial, err := a.choose(&p, false)
-	if err == nil && !a.Streamed && r.Segmented() && remediesCentres(&trial.Plan) && pilot.Apart(ctx, trial.Plan, r) {
+	if err == nil && !a.Streamed && r.Segmented() && remediesCentres(&trial.Plan) && pilot.ClearlyApart(ctx, trial.Plan, r) {
 		if own, err := a.choose(&p, true); err == nil {
 			trial = own
 		}

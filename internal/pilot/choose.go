@@ -193,6 +193,16 @@ func (t *Trial) Smoothing() int {
 
 // Apart reports whether the segments of a record have centres of their own.
 func Apart(ctx context.Context, plan pass.Plan, samples record.Sampler) bool {
+	return apart(ctx, plan, samples, 0)
+}
+
+// ClearlyApart asks more evidence of segments that are short against 1/κ, which lose
+// nearly all precision when they are given their own centres.
+func ClearlyApart(ctx context.Context, plan pass.Plan, samples record.Sampler) bool {
+	return apart(ctx, plan, samples, 1.1)
+}
+
+func apart(ctx context.Context, plan pass.Plan, samples record.Sampler, extraErrors float64) bool {
 	thinned, every := samples.Thinned()
 	plan.Rules.Smoothing = 0
 	p := Pilot{Context: ctx, Plan: plan, Sample: thinned}
@@ -206,7 +216,11 @@ func Apart(ctx context.Context, plan pass.Plan, samples record.Sampler) bool {
 			t, err = p.Try(1, false)
 		}
 	}
-	if err != nil || t.Residuals.Apart(t.Plan.Rules.Lag) < apartErrors {
+	if err != nil {
+		return false
+	}
+	needed := apartErrors + extraErrors/(1+t.perStep*float64(t.Residuals.SegmentLength())/3)
+	if t.Residuals.Apart(t.Plan.Rules.Lag) < needed {
 		return false
 	}
 	// Smoothing or a tick looks the same until the lag clears it.
@@ -215,7 +229,7 @@ func Apart(ctx context.Context, plan pass.Plan, samples record.Sampler) bool {
 		return true
 	}
 	t, err = p.Try(own.Plan.Rules.Lag, false)
-	return err != nil || t.Residuals.Apart(own.Plan.Rules.Lag) >= apartErrors
+	return err != nil || t.Residuals.Apart(own.Plan.Rules.Lag) >= needed
 }
 
 // Thins reports whether a model still describes a thinned sample of its record.
