@@ -76,9 +76,9 @@ func (f *Fit) evaluate(ctx context.Context, theta []float64, want pass.Request) 
 	if p.shift, p.chain, err = f.Model.Coefficients(p.Theta); err != nil {
 		return nil, err
 	}
-	if f.Model.Form.Linear {
-		p.want = everything
-	} else {
+	if f.Model.Form.Linear && (want.Trapezoid || f.Rules.Exponential == nil || f.Model.Dim() == 1) {
+		p.want = everything // it costs no more
+	} else if !f.Model.Form.Linear {
 		if p.sums, err = f.source.Pass(ctx, p.shift, want); err != nil {
 			return nil, err
 		}
@@ -114,6 +114,9 @@ func (f *Fit) followRates(p *Point) {
 	// Differences over a share of the error suit a function that is known to few digits.
 	slope, moved := mat.NewDense(len(p.Theta), entries, nil), slices.Clone(p.Theta)
 	for _, j := range f.Model.Box.Free() {
+		if f.differencing {
+			break
+		}
 		step := 1e-3 / math.Sqrt(p.Euler.Slope.At(j, j))
 		if moved[j]+step > f.Model.Box.Upper[j] {
 			step = -step
@@ -183,7 +186,8 @@ func (f *Fit) exactSlope(ctx context.Context, theta []float64, want pass.Request
 	if f.Model.Form.Linear && f.Model.Form.Transform == nil {
 		return at.equations(system).Slope, nil
 	}
-	defer func() { f.last = at }()
+	f.differencing = true
+	defer func() { f.last, f.differencing = at, false }()
 	slope := mat.NewDense(len(theta), len(theta), nil)
 	for j, v := range theta {
 		// A small share of the standard error, or of θ_j if that is smaller.

@@ -30,13 +30,17 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 			if f.closedFormSuffices() {
 				return closed, nil
 			}
-			at, err := f.evaluate(ctx, closed, likelihoodOnly)
+			at, err := f.evaluate(ctx, closed, everything)
 			if err == nil && f.Model.Box.Solves(closed, at.equations(f.Rules.Solves)) {
 				return closed, nil
 			}
 			if f.Rules.Exponential != nil { // the closed form is for the trapezoid's halves
-				if theta, err := f.Model.Box.Root(f.system(ctx), closed); err == nil {
+				theta, err := f.Model.Box.Root(f.system(ctx), closed)
+				if err == nil {
 					return theta, nil
+				}
+				if f.wideReversion() && errors.Is(err, newton.ErrStuck) {
+					return nil, f.stuck(ctx, theta)
 				}
 			}
 		}
@@ -64,10 +68,14 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 	return theta, err
 }
 
-// closedFormSuffices reports whether that form is known to be exact, and costly to check.
-func (f *Fit) closedFormSuffices() bool {
-	return f.Model.Form.Origin != nil && f.Rules.Exponential == nil && f.Model.Form.Size > manyParams
+// wideReversion reports whether the driver is mean reversion in so many dimensions that
+// a search beyond the closed form costs minutes.
+func (f *Fit) wideReversion() bool {
+	return f.Model.Form.Origin != nil && f.Model.Form.Size > manyParams
 }
+
+// closedFormSuffices reports whether that form is exact, and costly to check.
+func (f *Fit) closedFormSuffices() bool { return f.wideReversion() && f.Rules.Exponential == nil }
 
 // Coefficients returns the β that solves a system summed at β = 0, or one of many
 // that do. It is zero if there is none.
@@ -186,6 +194,9 @@ func (f *Fit) system(ctx context.Context) newton.System {
 			return &at.Trapezoid, nil
 		},
 		ExactSlope: func(theta []float64) (mat.Matrix, error) {
+			if f.wideReversion() && f.Rules.Exponential != nil { // what Slope lacks vanishes at a root
+				return nil, nil
+			}
 			slope, err := f.exactSlope(ctx, theta, everything, pass.Trapezoid)
 			if err != nil {
 				return nil, fault.UnlessUndefined(err)
