@@ -31,8 +31,6 @@ type Fit struct {
 	source  Source
 	reduced *pass.Sums // what a linear driver needs of the data
 	last    *Point
-	// differencing is set while only the values of the equations are needed.
-	differencing bool
 }
 
 // New returns the fit of a plan to a record.

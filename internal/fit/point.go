@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -76,9 +77,9 @@ func (f *Fit) evaluate(ctx context.Context, theta []float64, want pass.Request) 
 	if p.shift, p.chain, err = f.Model.Coefficients(p.Theta); err != nil {
 		return nil, err
 	}
-	if f.Model.Form.Linear && (want.Trapezoid || f.Rules.Exponential == nil || f.Model.Dim() == 1) {
-		p.want = everything // it costs no more
-	} else if !f.Model.Form.Linear {
+	if f.Model.Form.Linear {
+		p.want = everything
+	} else {
 		if p.sums, err = f.source.Pass(ctx, p.shift, want); err != nil {
 			return nil, err
 		}
@@ -111,24 +112,6 @@ func (f *Fit) followRates(p *Point) {
 	gain := func(dst, theta []float64) { f.Rules.Exponential.Gain(dst, f.Model.Rates(theta)) }
 	p.gain = make([]float64, entries)
 	gain(p.gain, p.Theta)
-	// Differences over a share of the error suit a function that is known to few digits.
-	slope, moved := mat.NewDense(len(p.Theta), entries, nil), slices.Clone(p.Theta)
-	for _, j := range f.Model.Box.Free() {
-		if f.differencing {
-			break
-		}
-		step := 1e-3 / math.Sqrt(p.Euler.Slope.At(j, j))
-		if moved[j]+step > f.Model.Box.Upper[j] {
-			step = -step
-		}
-		if moved[j] += step; numeric.Finite(step) && moved[j] != p.Theta[j] {
-			beside := slope.RawRowView(j)
-			gain(beside, moved)
-			floats.Sub(beside, p.gain)
-			floats.Scale(1/(moved[j]-p.Theta[j]), beside)
-		}
-		moved[j] = p.Theta[j]
-	}
 	moves := mat.NewDense(len(p.shift), entries, p.sums.Moves)
 	if p.chain != nil {
 		var inTheta mat.Dense
@@ -138,9 +121,44 @@ func (f *Fit) followRates(p *Point) {
 	for j := range p.Theta {
 		p.Trapezoid.G[j] += floats.Dot(moves.RawRowView(j), p.gain)
 	}
-	total := timesTransposed(moves, slope)
-	total.Sub(p.Trapezoid.Slope, total)
-	p.Trapezoid.Slope = total
+	plain := p.Trapezoid.Slope
+	p.Trapezoid.Slope = &lazy{size: len(p.Theta), find: func() *mat.Dense {
+		// Differences over a share of the error suit a function that is known to few digits.
+		slope, moved := mat.NewDense(len(p.Theta), entries, nil), slices.Clone(p.Theta)
+		for _, j := range f.Model.Box.Free() {
+			step := 1e-3 / math.Sqrt(p.Euler.Slope.At(j, j))
+			if moved[j]+step > f.Model.Box.Upper[j] {
+				step = -step
+			}
+			if moved[j] += step; numeric.Finite(step) && moved[j] != p.Theta[j] {
+				beside := slope.RawRowView(j)
+				gain(beside, moved)
+				floats.Sub(beside, p.gain)
+				floats.Scale(1/(moved[j]-p.Theta[j]), beside)
+			}
+			moved[j] = p.Theta[j]
+		}
+		total := timesTransposed(moves, slope)
+		total.Sub(plain, total)
+		return total
+	}}
+}
+
+// lazy is a square matrix that is found when it is first read. Most points of a search
+// need no slope.
+type lazy struct {
+	size int
+	find func() *mat.Dense
+	once sync.Once
+	m    *mat.Dense
+}
+
+func (l *lazy) Dims() (r, c int) { return l.size, l.size }
+func (l *lazy) T() mat.Matrix    { return mat.Transpose{Matrix: l} }
+
+func (l *lazy) At(i, j int) float64 {
+	l.once.Do(func() { l.m = l.find() })
+	return l.m.At(i, j)
 }
 
 // split returns the two parts of a system: a view of M, and the equations at the shift.
@@ -186,8 +204,7 @@ func (f *Fit) exactSlope(ctx context.Context, theta []float64, want pass.Request
 	if f.Model.Form.Linear && f.Model.Form.Transform == nil {
 		return at.equations(system).Slope, nil
 	}
-	f.differencing = true
-	defer func() { f.last, f.differencing = at, false }()
+	defer func() { f.last = at }()
 	slope := mat.NewDense(len(theta), len(theta), nil)
 	for j, v := range theta {
 		// A small share of the standard error, or of θ_j if that is smaller.

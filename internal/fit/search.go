@@ -30,7 +30,7 @@ func (f *Fit) search(ctx context.Context) ([]float64, error) {
 			if f.closedFormSuffices() {
 				return closed, nil
 			}
-			at, err := f.evaluate(ctx, closed, everything)
+			at, err := f.evaluate(ctx, closed, likelihoodOnly)
 			if err == nil && f.Model.Box.Solves(closed, at.equations(f.Rules.Solves)) {
 				return closed, nil
 			}
