@@ -362,6 +362,16 @@ func TestStepsWithNoMemoryDoNotPassForARate(t *testing.T) {
 	}
 }
 
+func TestRowsThatOvershootRevert(t *testing.T) {
+	y := perRow(3000, 20, 1)
+	for k := 1; k < len(y); k++ {
+		y[k] -= 0.2 * y[k-1]
+	}
+	if rate := must(fitAuto(t, drift.MeanReversion(), columns(y)).Reversion(0.95)).Rate; rate.Lower < 2/daily || rate.Upper != inf {
+		t.Errorf("the rate is %v, want over 2 a row and unbounded", rate)
+	}
+}
+
 // Auto's choices take many paths, none of which may depend on the threads.
 func TestThreadsDoNotChangeAutosChoices(t *testing.T) {
 	for _, data := range []drift.Data{columns(noisy(revertingAt(140_000, 0.02, daily, 1), 0.06, 1)), tracks(140, 500, 4, 1)} {

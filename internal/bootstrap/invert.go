@@ -160,7 +160,7 @@ func (in *inverter) decay() (value, slope float64) {
 // rateScore returns the normal score of the hypothesis κ = v.
 func (in *inverter) rateScore(v float64) float64 {
 	decay, slope := in.decay()
-	t := (decay + math.Expm1(-v*in.Step)) / (slope * in.stdErr(in.gradient))
+	t := (min(decay, 1) + math.Expm1(-v*in.Step)) / (slope * in.stdErr(in.gradient)) // rows that overshoot have no memory
 	return in.score(t, in.gradient, v-in.rate, true)
 }
 

@@ -83,7 +83,7 @@ func (r *Review) NoiseInPsi(size float64, why string) {
 func (r *Review) Unresolved() {
 	halfLives := r.Rates().Fastest * r.meanStep() / math.Ln2
 	r.warn(kindCoarseSteps, "", halfLives,
-		"a step lasts %.2g half-lives or more, so hardly any memory is left from one row to the next, and the rate of reversion may be any amount faster; sample more often", halfLives)
+		"at the fitted rate a step lasts %.2g half-lives, so hardly any memory is left from one row to the next, and the rate of reversion may be any amount faster; sample more often", halfLives)
 }
 
 // SmoothedZ warns of smoothed rows where ψ reads z.
