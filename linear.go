@@ -37,6 +37,9 @@ func (c *combination) Spec() Spec { return c.spec.clone() }
 
 func (c *combination) Form() model.Form { return trustedForm(c, true) }
 
+// Terms makes it a model.Sum.
+func (c *combination) Terms() []func(dst []float64, s *State) { return c.basis }
+
 func (c *combination) Drift(dst []float64, s *State, theta []float64) {
 	if len(dst) == 1 { // dst can serve as the scratch space
 		var sum float64

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ergodrift/drift/internal/fault"
+	"github.com/ergodrift/drift/internal/kernel"
 )
 
 // rowEvaluator calls a driver state by state.
@@ -59,12 +60,17 @@ func (e *rowEvaluator[S]) Evaluate(in *States, beta []float64) (_ Table, err err
 	}()
 	copy(e.beta, beta)
 	e.sheet.Reset()
-	e.call(in, !e.homogeneous || !isZero(beta))
+	e.feeds = in.feeds(e.feeds[:0], &e.state)
+	if sum, ok := e.driver.(Sum[S]); ok && e.spec.DimY == 1 {
+		e.callTerms(in, sum.Terms())
+	} else {
+		e.call(in, !e.homogeneous || !isZero(beta))
+	}
 	return e.sheet.Table(in.N), nil
 }
 
-func isZero(beta []float64) bool {
-	return !slices.ContainsFunc(beta, func(v float64) bool { return v != 0 })
+func isZero(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
 // call is written out, since a fit of a user's driver spends most of its time here.
@@ -73,7 +79,6 @@ func (e *rowEvaluator[S]) call(in *States, withPsi bool) {
 	if !withPsi {
 		values = values[:len(values)-len(psi)]
 	}
-	e.feeds = in.feeds(e.feeds[:0], &e.state)
 	for k := range in.N {
 		if e.at = k; in.Skip != nil && in.Skip[k] {
 			continue
@@ -87,6 +92,38 @@ func (e *rowEvaluator[S]) call(in *States, withPsi bool) {
 		e.driver.Jacobian(e.jacobian, e.view, e.beta)
 		if !e.sheet.take(values, k) {
 			e.sheet.touchAll(values, k)
+		}
+	}
+}
+
+// Sum is a Function whose ψ is Σ θ_j·term_j.
+type Sum[S any] interface {
+	Terms() []func(dst []float64, s *S)
+}
+
+// callTerms lets the terms of one coordinate write straight into the sheet.
+func (e *rowEvaluator[S]) callTerms(in *States, terms []func([]float64, *S)) {
+	columns := e.sheet.columns[:len(terms)]
+	for j := range columns {
+		e.sheet.touch(j)
+	}
+	for k := range in.N {
+		if e.at = k; in.Skip != nil && in.Skip[k] {
+			continue
+		}
+		for _, f := range e.feeds {
+			*f.to = f.from[k]
+		}
+		for j, term := range terms {
+			term(columns[j][k:k+1:k+1], e.view)
+		}
+	}
+	for j, column := range columns {
+		if isZero(column[:in.N]) {
+			columns[j] = nil
+		} else if e.beta[j] != 0 {
+			psi := e.sheet.At(0, len(terms))[:in.N]
+			kernel.Combine(psi, 1, psi, e.beta[j], column)
 		}
 	}
 }
