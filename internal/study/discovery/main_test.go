@@ -39,3 +39,11 @@ func TestUnweightedRuleFindsTheBenchmark(t *testing.T) {
 		t.Errorf("kept %v, want %v", kept, truth)
 	}
 }
+
+// On the seventh path the finest spline has no root, which once made Shape fail.
+func TestShapeSurvivesHeavyNoise(t *testing.T) {
+	var out, log strings.Builder
+	if err := run(t.Context(), &out, &log, regexp.MustCompile("band/tanh, noise"), 7, 1); err != nil || log.Len() > 0 {
+		t.Error(err, log.String())
+	}
+}

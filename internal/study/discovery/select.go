@@ -33,7 +33,7 @@ func selectTable() table {
 			selection("reversion to 0, short, moving", 1, 5, reversion(scenario.Record{Steps: 2000, Kappa: 0.02, Moving: true}, 1)),
 			selection("reversion to 10, moving, noise", 1, 5, reversion(scenario.Record{Steps: 10_000, Kappa: 0.02, Mu: 10, Moving: true, Noise: 0.5}, 0, 1)),
 			selection("reversion to 0, heavy noise", 2, 5, reversion(scenario.Record{Steps: 10_000, Kappa: 0.02, Noise: 3}, 1)),
-			selection("reversion to 0, coarse, uneven", 2, 5, reversion(scenario.Record{Steps: 5000, Kappa: 0.5, Uneven: true}, 1)),
+			selection("reversion to 0, κh = 1", 2, 5, reversion(scenario.Record{Steps: 5000, Kappa: 1}, 1)),
 			selection("reversion to 30", 1, 5, reversion(scenario.Record{Steps: 10_000, Kappa: 0.02, Mu: 30}, 0, 1)),
 			selection("reversion to 10⁶", 1, 5, reversion(scenario.Record{Steps: 10_000, Kappa: 0.02, Mu: 1e6}, 1)),
 		},

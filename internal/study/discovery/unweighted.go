@@ -10,7 +10,8 @@ import (
 )
 
 // unweightedSums returns the information of Euler's likelihood with the record's mean
-// covariance at all times, bordered by its score. Every coordinate has the same terms.
+// covariance at all times, bordered by its score. Steps are even, and every coordinate has
+// the same terms.
 func unweightedSums(candidates drift.Driver, data drift.Data) *mat.Dense {
 	y, size := data.Y.(*mat.Dense), len(candidates.Spec().Params)
 	rows, dim := y.Dims()
