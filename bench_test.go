@@ -34,6 +34,7 @@ func timed(f func()) float64 {
 
 func onThreads(threads int, f func()) float64 {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
+	runtime.GC()
 	return timed(f)
 }
 
@@ -49,7 +50,9 @@ func againstSum(b *testing.B, y []float64, rows, dim int, f func()) {
 	b.ReportAllocs()
 	var ratios, times []float64
 	for b.Loop() {
-		runtime.GC() // or each fit would pay for fresh pages
+		if rows >= 10_000 { // or each fit would pay for fresh pages
+			runtime.GC()
+		}
 		sum, fit := timed(func() { floats.Sum(y) }), timed(f)
 		ratios, times = append(ratios, fit/sum), append(times, fit)
 	}
@@ -118,9 +121,13 @@ func workloads() []workload {
 		{"cubic/daily", cubic, drift.Auto, 5_000_000, daily},
 		{"tanh/fine", saturating, drift.Auto, 5_000_000, fine},
 		{"tanh/daily", saturating, drift.Auto, 5_000_000, daily},
+		{"cubic/LinearCombination", drift.LinearCombination(cubic.Spec(),
+			func(dst []float64, s *drift.State) { dst[0] = s.Y[0] },
+			func(dst []float64, s *drift.State) { dst[0] = -s.Y[0] * s.Y[0] * s.Y[0] },
+		), drift.Auto, 5_000_000, fine},
 		{"tanh/Func", drift.Func(saturating.Spec(), func(dst []float64, s *drift.State, theta []float64) {
 			dst[0] = -theta[0] * math.Tanh(s.Y[0]-theta[1])
-		}), drift.Corrected, 5_000_000, fine},
+		}), drift.Auto, 5_000_000, fine},
 		{"vector/fine", drift.VectorMeanReversion(20), drift.Auto, 50_000, fine},
 		{"vector/daily", drift.VectorMeanReversion(20), drift.Auto, 50_000, daily},
 		{"vector/coarse", drift.VectorMeanReversion(20), drift.Auto, 50_000, 0.2},

@@ -83,9 +83,7 @@ func (e *rowEvaluator[S]) call(in *States, withPsi bool) {
 		if e.at = k; in.Skip != nil && in.Skip[k] {
 			continue
 		}
-		for _, f := range e.feeds {
-			*f.to = f.from[k]
-		}
+		move(e.feeds, k)
 		if withPsi {
 			e.driver.Drift(psi, e.view, e.beta)
 		}
@@ -111,9 +109,7 @@ func (e *rowEvaluator[S]) callTerms(in *States, terms []func([]float64, *S)) {
 		if e.at = k; in.Skip != nil && in.Skip[k] {
 			continue
 		}
-		for _, f := range e.feeds {
-			*f.to = f.from[k]
-		}
+		move(e.feeds, k)
 		for j, term := range terms {
 			term(columns[j][k:k+1:k+1], e.view)
 		}
@@ -154,9 +150,7 @@ func (s *State) describe(withTime bool) string {
 // Blame describes value k of an entry, which is not finite or is too large.
 func (m *Model) Blame(in *States, e Entry, k int, beta []float64) *fault.Error {
 	s, method := newState(m.Form.Spec), "Drift"
-	for _, f := range in.feeds(nil, &s) {
-		*f.to = f.from[k]
-	}
+	move(in.feeds(nil, &s), k)
 	if e.Column < m.Form.Size {
 		method = "Jacobian"
 	}

@@ -19,7 +19,7 @@ type feed struct {
 	from []float64
 }
 
-// feeds appends those of s.
+// feeds appends those of s, and repeats one until there are three.
 func (in *States) feeds(dst []feed, s *State) []feed {
 	if in.T != nil {
 		dst = append(dst, feed{&s.T, in.T})
@@ -33,7 +33,20 @@ func (in *States) feeds(dst []feed, s *State) []feed {
 	for e := 0; in.Z != nil && e < len(s.Y)*len(s.Y); e++ {
 		dst = append(dst, feed{&s.Z.RawSymmetric().Data[e], in.Z[kernel.Pair(e/len(s.Y), e%len(s.Y))]})
 	}
+	for len(dst) < 3 {
+		dst = append(dst, dst[0])
+	}
 	return dst
+}
+
+// move sets a State to state k. The first three feeds are spared a loop, which would cost
+// as much as a call of a small driver.
+func move(feeds []feed, k int) {
+	f := (*[3]feed)(feeds)
+	*f[0].to, *f[1].to, *f[2].to = f[0].from[k], f[1].from[k], f[2].from[k]
+	for i := 3; i < len(feeds); i++ {
+		*feeds[i].to = feeds[i].from[k]
+	}
 }
 
 // Entry is one entry of a d×(p+1) matrix, for each of many states.
