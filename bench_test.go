@@ -50,7 +50,7 @@ func againstSum(b *testing.B, y []float64, rows, dim int, f func()) {
 	b.ReportAllocs()
 	var ratios, times []float64
 	for b.Loop() {
-		if rows >= 10_000 { // or each fit would pay for fresh pages
+		if rows > 10_000 { // or each fit would pay for fresh pages
 			runtime.GC()
 		}
 		sum, fit := timed(func() { floats.Sum(y) }), timed(f)
