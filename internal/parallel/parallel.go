@@ -2,7 +2,12 @@
 // outcome that does not depend on how many there are.
 package parallel
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+)
 
 // Job is a sequence of chunks. Each goroutine is a numbered worker, and each
 // chunk in flight has a numbered slot, so that a Job can keep scratch space for
@@ -69,7 +74,7 @@ type pipeline struct {
 
 	linkMu sync.Mutex
 	turn   sync.Cond // signals that a chunk is linked
-	linked int
+	linked atomic.Int64
 
 	foldMu sync.Mutex
 	room   sync.Cond // signals that a slot is free, or that the job failed
@@ -91,20 +96,22 @@ func (p *pipeline) work(worker int) {
 }
 
 func (p *pipeline) link(worker, slot int) {
-	p.linkMu.Lock()
+	due := func() bool { return p.linked.Load()%int64(len(p.ring)) == int64(slot) }
+	spin(due)
+	lock(&p.linkMu)
 	defer p.linkMu.Unlock()
-	for p.linked%len(p.ring) != slot {
+	for !due() {
 		p.turn.Wait()
 	}
 	p.job.Link(worker)
-	p.linked++
+	p.linked.Add(1)
 	p.turn.Broadcast()
 }
 
 func (p *pipeline) claim(worker int) (slot int, ok bool) {
-	p.claimMu.Lock()
+	lock(&p.claimMu)
 	defer p.claimMu.Unlock()
-	p.foldMu.Lock()
+	lock(&p.foldMu)
 	for p.err == nil && p.claimed-p.folded == len(p.ring) {
 		p.room.Wait()
 	}
@@ -119,7 +126,7 @@ func (p *pipeline) claim(worker int) (slot int, ok bool) {
 }
 
 func (p *pipeline) finish(slot int, err error) {
-	p.foldMu.Lock()
+	lock(&p.foldMu)
 	defer p.foldMu.Unlock()
 	p.ring[slot] = outcome{done: true, err: err}
 	for p.err == nil {
@@ -134,4 +141,21 @@ func (p *pipeline) finish(slot int, err error) {
 		p.folded++
 	}
 	p.room.Signal()
+}
+
+// spin waits a little for done, and reports whether it came. Waking a thread that sleeps
+// can take longer than a whole chunk.
+func spin(done func() bool) bool {
+	for start := time.Now(); !done(); runtime.Gosched() {
+		if time.Since(start) > time.Millisecond {
+			return false
+		}
+	}
+	return true
+}
+
+func lock(mu *sync.Mutex) {
+	if !spin(mu.TryLock) {
+		mu.Lock()
+	}
 }
