@@ -37,8 +37,7 @@ type Result struct {
 	UnusedSteps int
 	Span        float64 // T, the time that the used blocks cover
 
-	// The rest is set by Auto alone.
-
+	// Lag and the fields below are set by Auto alone.
 	Lag        int  // in rows; 0 if there is none
 	OwnCentres bool // each segment was given its own centre, and a level is their mean
 	// Sigma is the root of the mean of each diagonal entry of Z. Noise is the standard

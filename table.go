@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/text"
 )
 
 // String returns the table of estimates, the counts and the warnings.
@@ -39,7 +40,7 @@ func (r *Result) String() string {
 			rows[k] = slices.Concat(rows[k][:2], rows[k][3:4], rows[k][5:])
 		}
 	}
-	writeTable(&b, rows)
+	text.WriteTable(&b, rows)
 	r.writeFindings(&b)
 	for _, w := range r.Warnings {
 		fmt.Fprintf(&b, "\n%s", wrap("warning: "+fmt.Sprint(w), 80))
@@ -103,28 +104,11 @@ func (r *Result) row(i int) string {
 	return fmt.Sprintf("%#.*g %#.4g %#.4g %s %#.*g %#.*g", digits, theta, r.StdErr[i], robust, test, digits, lo, digits, hi)
 }
 
-// writeTable aligns the first column left, and the others right.
-func writeTable(b *strings.Builder, rows [][]string) {
-	widths := make([]int, len(rows[0]))
-	for _, row := range rows {
-		for j, cell := range row {
-			widths[j] = max(widths[j], utf8.RuneCountInString(cell))
-		}
-	}
-	for _, row := range rows {
-		fmt.Fprintf(b, "%-*s", widths[0], row[0])
-		for j, cell := range row[1:] {
-			fmt.Fprintf(b, "  %*s", widths[j+1], cell)
-		}
-		b.WriteByte('\n')
-	}
-}
-
-// wrap breaks text into lines, and indents all but the first.
-func wrap(text string, width int) string {
+// wrap breaks words into lines, and indents all but the first.
+func wrap(words string, width int) string {
 	var b strings.Builder
 	used := 0
-	for word := range strings.FieldsSeq(text) {
+	for word := range strings.FieldsSeq(words) {
 		length := utf8.RuneCountInString(word)
 		switch {
 		case used > 0 && used+1+length > width:

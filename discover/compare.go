@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/text"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -157,7 +158,7 @@ func (c *Comparison) String() string {
 		rows = append(rows, append([]string{r.Name}, strings.Fields(cells)...))
 	}
 	var b strings.Builder
-	writeTable(&b, rows)
+	text.WriteTable(&b, rows)
 	writeWarnings(&b, "", c.Warnings)
 	writeWarnings(&b, " of "+best.Name, best.Result.Warnings)
 	return strings.TrimSuffix(b.String(), "\n")

@@ -13,6 +13,7 @@ import (
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/numeric"
+	"github.com/ergodrift/drift/internal/text"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -249,7 +250,7 @@ func (c *Curve) String() string {
 		rows = append(rows, append([]string{fmt.Sprintf("%g%%", 100*share), place(y)}, strings.Fields(fmt.Sprintf("%.3g %.3g %.3g", psi, lo, hi))...))
 	}
 	var b strings.Builder
-	writeTable(&b, rows)
+	text.WriteTable(&b, rows)
 	b.WriteByte('\n')
 	equilibria := c.Equilibria(0.95)
 	if len(equilibria) == 0 {

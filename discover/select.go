@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/ergodrift/drift"
+	"github.com/ergodrift/drift/internal/text"
 	"github.com/ergodrift/drift/internal/topic"
 )
 
@@ -191,7 +192,7 @@ func (sel *Selection) String() string {
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s\n%d of %d terms are kept; the line is at z = %.1f\n", sel.equation, len(sel.Kept), len(sel.Terms), sel.Line)
-	writeTable(&b, rows)
+	text.WriteTable(&b, rows)
 	if len(dropped) > shown {
 		fmt.Fprintf(&b, "and %d more with a smaller z\n", len(dropped)-shown)
 	}

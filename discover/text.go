@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -91,24 +90,6 @@ func numbered(letter string, count int) []string {
 func estimate(res *drift.Result, j int) string {
 	z := math.Abs(res.Theta[j]) * math.Sqrt(res.Gamma.At(j, j)*res.Span)
 	return fmt.Sprintf("%.*g", min(3+int(math.Log10(max(z/5, 1))), 16), res.Theta[j])
-}
-
-// writeTable aligns the first column left and the others right. Cells beyond the
-// heading's are notes.
-func writeTable(b *strings.Builder, rows [][]string) {
-	widths := make([]int, len(rows[0]))
-	for j := range widths {
-		for _, row := range rows {
-			widths[j] = max(widths[j], utf8.RuneCountInString(row[j]))
-		}
-	}
-	for _, row := range rows {
-		fmt.Fprintf(b, "%-*s", widths[0], row[0])
-		for j := 1; j < len(row); j++ {
-			fmt.Fprintf(b, "  %*s", append(widths, 0)[min(j, len(widths))], row[j])
-		}
-		b.WriteByte('\n')
-	}
 }
 
 func writeWarnings(b *strings.Builder, of string, warnings []error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/ergodrift/drift"
 	"github.com/ergodrift/drift/internal/fault"
 	"github.com/ergodrift/drift/internal/fit"
+	"github.com/ergodrift/drift/internal/method"
 	"github.com/ergodrift/drift/internal/pass"
 	"github.com/ergodrift/drift/internal/pilot"
 	"github.com/ergodrift/drift/internal/record"
@@ -116,10 +117,7 @@ func solve(ctx context.Context, plan *pass.Plan, r *record.Record) (s solved, er
 	return s, r.Explain(err)
 }
 
-func (s solved) review() *review.Review {
-	f, at := s.fit, s.solution
-	return &review.Review{Model: f.Model, Rules: f.Rules, Rows: f.Rows, Notes: at.Notes, Theta: at.At.Theta, Cov: at.Cov, RobustCov: at.RobustCov}
-}
+func (s solved) review() *review.Review { return method.NewReview(s.fit, s.solution) }
 
 // reversions returns κT for the slowest rate that is estimated, or +Inf if none is.
 func (s solved) reversions() float64 {

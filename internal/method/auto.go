@@ -116,7 +116,7 @@ func (a Auto) Conclude(ctx context.Context, f *fit.Fit) (*Outcome, error) {
 		return nil, err
 	}
 	if a.Lag == 0 && f.Rules.Lag == 0 && f.Model.Form.Spec.IgnoresZ && s.Notes.Used >= pilot.FewSteps { // choosing the lag adds to the error
-		perStep := pilot.Fastest(f.Model, s.At.Theta) * s.Notes.Span / float64(s.Notes.Used)
+		perStep := pilot.Fastest(f.Model, s.At.Theta) * s.Notes.MeanStep(f.Rules.Block)
 		s.RobustCov.ScaleSym(1+0.14*math.Exp(-perStep), s.RobustCov)
 	}
 	return conclude(ctx, f, s, func(r *review.Review, o *Outcome) {

@@ -32,7 +32,7 @@ func (c *closing) tell(format string, args ...any) {
 }
 
 func (c *closing) meanStep() float64 {
-	return c.solution.Notes.Span / float64(c.solution.Notes.Used*c.fit.Rules.Block)
+	return c.solution.Notes.MeanStep(c.fit.Rules.Block)
 }
 
 // residuals measures σ and the noise, explains the lag, and tests it.

@@ -63,13 +63,18 @@ func (s Settings) Check() error {
 	return nil
 }
 
-// conclude reviews a solution with a method's own checks, and then with those that
-// all share.
-func conclude(ctx context.Context, f *fit.Fit, s *fit.Solution, checks func(r *review.Review, o *Outcome)) (*Outcome, error) {
-	o, r := &Outcome{Fit: f, Solution: s}, &review.Review{
+// NewReview returns the values of a solution, ready for any check.
+func NewReview(f *fit.Fit, s *fit.Solution) *review.Review {
+	return &review.Review{
 		Model: f.Model, Rules: f.Rules, Notes: s.Notes, Rows: f.Rows,
 		Theta: s.At.Theta, Cov: s.Cov, RobustCov: s.RobustCov, Inflation: s.Inflation, Euler: s.At.Euler, Trapezoid: s.At.Trapezoid,
 	}
+}
+
+// conclude reviews a solution with a method's own checks, and then with those that
+// all share.
+func conclude(ctx context.Context, f *fit.Fit, s *fit.Solution, checks func(r *review.Review, o *Outcome)) (*Outcome, error) {
+	o, r := &Outcome{Fit: f, Solution: s}, NewReview(f, s)
 	checks(r, o)
 	r.Bounds()
 	r.Skipped()

@@ -28,6 +28,9 @@ func (m *Mean) add(o Mean) { m.Sum, m.Count = m.Sum+o.Sum, m.Count+o.Count }
 
 func newNotes(dim int) Notes { return Notes{Bounce: make([]Bounce, dim), Squares: make([]Mean, dim)} }
 
+// MeanStep returns the mean time between the rows of the used terms, each of block steps.
+func (t *Notes) MeanStep(block int) float64 { return t.Span / float64(t.Used*block) }
+
 // reset empties the notes.
 func (t *Notes) reset() {
 	clear(t.Bounce)

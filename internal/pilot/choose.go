@@ -147,8 +147,11 @@ func (p *Pilot) Lag(ownCentres bool, longer float64) (*Trial, error) {
 // a covariate has no memory, or −1.
 func Dearest(m *model.Model, s *fit.Solution) int {
 	const errorFactor = 4
+	if m.Form.Spec.DimX == 0 || !m.Form.Spec.IgnoresZ {
+		return -1
+	}
 	for _, j := range m.Box.Free() {
-		if m.Form.Spec.DimX > 0 && m.Form.Spec.IgnoresZ && s.RobustCov.At(j, j) > errorFactor*errorFactor*s.Cov.At(j, j) {
+		if s.RobustCov.At(j, j) > errorFactor*errorFactor*s.Cov.At(j, j) {
 			return j
 		}
 	}

@@ -64,7 +64,7 @@ func settled(s *fit.Solution, before []float64) bool {
 // or only those that one pass gives.
 func Coarse(f *fit.Fit, s *fit.Solution) bool {
 	rate := Fastest(f.Model, s.At.Theta)
-	x := rate * max(s.Notes.Span/float64(s.Notes.Used*f.Rules.Block), math.Sqrt(s.Notes.Cubes/s.Notes.Span))
+	x := rate * max(s.Notes.MeanStep(f.Rules.Block), math.Sqrt(s.Notes.Cubes/s.Notes.Span))
 	// The trapezoid lowers κ by the share x²/12, and the error of κ̂ is √(2κ/T).
 	if x < 0.1 && x*x/12*math.Sqrt(rate*s.Notes.Span/2) < 0.02 {
 		return false

@@ -90,4 +90,4 @@ func (r *Review) name(j int) string          { return r.Model.Params()[j] }
 func (r *Review) robustStdErr(j int) float64 { return math.Sqrt(r.RobustCov.At(j, j)) }
 
 // meanStep returns the mean time between rows.
-func (r *Review) meanStep() float64 { return r.Notes.Span / float64(r.Notes.Used*r.Rules.Block) }
+func (r *Review) meanStep() float64 { return r.Notes.MeanStep(r.Rules.Block) }
